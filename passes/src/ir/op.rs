@@ -1,0 +1,197 @@
+//! The operations of the IR.
+
+use smallvec::SmallVec;
+use whilec_lang::arithmetic::Arithmetic;
+use whilec_lang::ast::{ArrayId, Var};
+
+use super::{Binary, Cmp, Slot, Value};
+
+/// The size of an array element in bytes.
+pub const ELEMENT_BYTES: i64 = 8;
+
+/// No array, and no dimension of an array, has more elements. The passes rely on it.
+pub const MAX_ELEMENTS: i64 = 1 << 40;
+
+/// How a value is computed, or what an instruction does.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// A constant. It stands in no block, and every block may use it.
+    Const(i64),
+    /// A parameter of a block: SSA's φ, with the incoming values written on the edges.
+    Param,
+    /// The value that a variable has when the program starts.
+    Input(Var),
+    /// Arithmetic. On vectors it works lane by lane.
+    Binary(Binary, Value, Value),
+    /// 1 if the comparison holds, or else 0. A lane of a vector gets -1 or 0.
+    Compare(Cmp, Value, Value),
+    /// The second value if the first is not 0, or else the third. On vectors it works lane by
+    /// lane, and each lane of the first is -1 or 0.
+    Select(Value, Value, Value),
+    /// 1 if the true result does not fit in 64 bits, or else 0.
+    Overflows(Arithmetic, Value, Value),
+    /// The multiplier with which [`super::reciprocal`] divides by this value.
+    Reciprocal(Value),
+    /// A vector of two lanes.
+    Pack(Value, Value),
+    /// One lane, 0 or 1, of a vector.
+    Lane(Value, u8),
+    /// Ends the run with an error unless the comparison holds.
+    Check(Cmp, Value, Value, Failure),
+    /// Makes an array of zeros and gives its address, or fails as the declaration does. Each
+    /// dimension is its first index, and its length or last index.
+    Allocate(ArrayId, Box<[Extent]>),
+    /// The element at an address in an array, or as a vector that element and the next.
+    Load(ArrayId, Value),
+    /// Writes the second value, a number or a vector, at an address in an array.
+    Store(ArrayId, Value, Value),
+    /// Writes one number to consecutive elements: the address, their count, the number.
+    Fill(ArrayId, Value, Value, Value),
+    /// The next number of the input. It can fail.
+    Read,
+    /// Writes a line of output.
+    Print(Box<[Piece]>),
+    /// Reads a slot. It exists only while SSA form is being built, never between passes.
+    Get(Slot),
+    /// Writes a slot. It exists only while SSA form is being built, never between passes.
+    Set(Slot, Value),
+    /// Stands for the value that replaced this one. It exists only within a pass.
+    Alias(Value),
+}
+
+/// One dimension of an [`Op::Allocate`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Extent {
+    /// This many elements, from index 0.
+    Length(Value),
+    /// The first and the last index.
+    Range(Value, Value),
+}
+
+/// One part of a printed line.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Piece {
+    /// Fixed text.
+    Text(Box<str>),
+    /// A number, in decimal.
+    Number(Value),
+}
+
+/// The run-time error of an [`Op::Check`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Failure {
+    /// A divisor is 0.
+    DivisionByZero,
+    /// An index is out of bounds. The check's left operand is the index less the first index.
+    Index {
+        /// The array.
+        array: ArrayId,
+        /// Which of its dimensions, from 0.
+        dimension: u32,
+    },
+    /// An `assert` is false.
+    Assertion,
+    /// A result does not fit, and overflow is checked.
+    Overflow,
+}
+
+/// What an operation does besides giving a value. Every pass that moves or deletes code asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Nothing: it may run anywhere that its operands exist, or not at all.
+    None,
+    /// It reads an array, so it must stay behind its bounds checks and the stores before it.
+    Reads,
+    /// It writes an array.
+    Writes,
+    /// It can end the run with an error.
+    Fails,
+    /// It talks to the host: input, output or allocation. It may also fail.
+    Host,
+}
+
+/// Lists the operands of an `&Op` or an `&mut Op`, so that the two ways cannot disagree.
+macro_rules! visit_operands {
+    ($op:expr, $visit:ident) => {
+        match $op {
+            Op::Const(_) | Op::Param | Op::Input(_) | Op::Read | Op::Get(_) => {}
+            Op::Reciprocal(a) | Op::Lane(a, _) | Op::Load(_, a) | Op::Set(_, a) | Op::Alias(a) => {
+                $visit(a)
+            }
+            Op::Binary(_, a, b)
+            | Op::Compare(_, a, b)
+            | Op::Overflows(_, a, b)
+            | Op::Pack(a, b)
+            | Op::Check(_, a, b, _)
+            | Op::Store(_, a, b) => {
+                $visit(a);
+                $visit(b);
+            }
+            Op::Select(a, b, c) | Op::Fill(_, a, b, c) => {
+                $visit(a);
+                $visit(b);
+                $visit(c);
+            }
+            Op::Allocate(_, extents) => {
+                for extent in extents {
+                    match extent {
+                        Extent::Length(length) => $visit(length),
+                        Extent::Range(first, last) => {
+                            $visit(first);
+                            $visit(last);
+                        }
+                    }
+                }
+            }
+            Op::Print(pieces) => {
+                for piece in pieces {
+                    if let Piece::Number(number) = piece {
+                        $visit(number);
+                    }
+                }
+            }
+        }
+    };
+}
+
+impl Op {
+    /// What the operation does besides giving a value.
+    pub fn effect(&self) -> Effect {
+        match self {
+            Op::Const(_)
+            | Op::Param
+            | Op::Input(_)
+            | Op::Binary(..)
+            | Op::Compare(..)
+            | Op::Select(..)
+            | Op::Overflows(..)
+            | Op::Reciprocal(_)
+            | Op::Pack(..)
+            | Op::Lane(..)
+            | Op::Alias(_) => Effect::None,
+            Op::Load(..) | Op::Get(_) => Effect::Reads,
+            Op::Store(..) | Op::Fill(..) | Op::Set(..) => Effect::Writes,
+            Op::Check(..) => Effect::Fails,
+            Op::Allocate(..) | Op::Read | Op::Print(_) => Effect::Host,
+        }
+    }
+
+    /// Whether other operations can use its result.
+    pub fn has_result(&self) -> bool {
+        !matches!(self, Op::Check(..) | Op::Store(..) | Op::Fill(..) | Op::Print(_) | Op::Set(..))
+    }
+
+    /// The values that it uses.
+    pub fn operands(&self) -> SmallVec<[Value; 4]> {
+        let mut operands = SmallVec::new();
+        let mut push = |operand: &Value| operands.push(*operand);
+        visit_operands!(self, push);
+        operands
+    }
+
+    /// Replaces each value that it uses.
+    pub fn map_operands(&mut self, mut map: impl FnMut(Value) -> Value) {
+        let mut replace = |operand: &mut Value| *operand = map(*operand);
+        visit_operands!(self, replace);
+    }
+}

@@ -1,0 +1,3 @@
+//! The intermediate representation, analyses and optimization passes of whilec.
+
+pub mod ir;

@@ -1,0 +1,1 @@
+//! The interpreters and the Cranelift JIT of whilec.

@@ -1,0 +1,3 @@
+//! The `whilec` command.
+
+fn main() {}
