@@ -1,0 +1,64 @@
+//! How a command ends badly, and the exit code that says so.
+
+use std::fmt::Display;
+use std::io;
+use std::process::ExitCode;
+
+use crate::terminal;
+
+/// Why a command did not succeed.
+#[derive(Debug)]
+pub enum Failure {
+    /// Something that the user has yet to be told. A second line may start with `help: `.
+    Message(Status, String),
+    /// Something that the command has already reported in its own way.
+    Reported(Status),
+    /// Standard output could not be written. `?` makes this of every `io::Error`, so give errors
+    /// of other files a message that names the file.
+    Output(io::Error),
+}
+
+/// The exit codes other than 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// The program failed at run time, or a check found a difference.
+    Failed = 1,
+    /// The program or the command line was rejected.
+    Rejected = 2,
+}
+
+impl Failure {
+    /// The work was begun and went wrong.
+    pub fn failed(message: impl Display) -> Self {
+        Failure::Message(Status::Failed, message.to_string())
+    }
+
+    /// The command line or a file that it names is not acceptable.
+    pub fn rejected(message: impl Display) -> Self {
+        Failure::Message(Status::Rejected, message.to_string())
+    }
+
+    /// Tells the user whatever is left to tell, and gives the exit code.
+    pub fn report(self) -> ExitCode {
+        match self {
+            Failure::Message(status, message) => {
+                terminal::error(message);
+                ExitCode::from(status as u8)
+            }
+            Failure::Reported(status) => ExitCode::from(status as u8),
+            // The reader has all that it wants, as with `whilec … | head`.
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                ExitCode::SUCCESS
+            }
+            Failure::Output(error) => {
+                Failure::failed(format_args!("cannot write the output: {error}")).report()
+            }
+        }
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Failure::Output(error)
+    }
+}
