@@ -1,3 +1,16 @@
 //! The intermediate representation, analyses and optimization passes of whilec.
+//!
+//! [`lower()`] turns a program into an [`ir::Function`], and a [`Pipeline`] optimizes it.
 
+pub mod analysis;
 pub mod ir;
+mod lower;
+mod opt;
+mod pipeline;
+mod remarks;
+mod transform;
+
+pub use lower::{Lowering, lower};
+pub use opt::Pass;
+pub use pipeline::{Level, MAX_UNROLL_FACTOR, Pipeline, Step};
+pub use remarks::Remark;

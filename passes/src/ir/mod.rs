@@ -3,17 +3,29 @@
 //! Other crates can read a [`Function`] but cannot build or change one. Every function therefore
 //! comes from lowering and the passes, which is why native code may trust its addresses.
 
+mod builder;
+mod edit;
+mod fold;
 mod op;
 mod operator;
+mod text;
+mod verify;
 
 use std::ops::Index;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
 use whilec_lang::Site;
 use whilec_lang::ast::Var;
 
+use crate::analysis::Cache;
+
+pub(crate) use builder::Builder;
+pub(crate) use fold::{Folded, fold};
 pub use op::{ELEMENT_BYTES, Effect, Extent, Failure, MAX_ELEMENTS, Op, Piece};
 pub use operator::{Binary, Cmp, reciprocal};
+pub use text::Line;
+pub use verify::{VerifyError, verify};
 
 /// An instruction, a block parameter or a constant, and the value that it gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,6 +47,8 @@ entity_impl!(Slot);
 pub struct Function {
     values: PrimaryMap<Value, ValueData>,
     blocks: PrimaryMap<Block, BlockData>,
+    constants: FxHashMap<i64, Value>,
+    pub(crate) cache: Cache,
 }
 
 /// The definition of a [`Value`].
@@ -48,6 +62,20 @@ pub struct ValueData {
     pub site: Site,
     /// The variable that the source assigned it to, if any.
     pub name: Option<Var>,
+    /// The block that defines it. A constant has none.
+    pub(crate) block: Option<Block>,
+    pub(crate) origin: Origin,
+}
+
+/// How a value relates to the source at its site, which decides how a remark speaks of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// It is what the source says.
+    Written,
+    /// It helps to find the array element that the source names.
+    Address,
+    /// The compiler made it up.
+    Derived,
 }
 
 /// What a value holds.
@@ -105,7 +133,47 @@ pub struct Edge {
     pub args: Vec<Value>,
 }
 
+/// Names an [`Edge`] by the block that it leaves and its place among that block's edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct EdgeId {
+    pub from: Block,
+    pub index: usize,
+}
+
 impl Exit {
+    /// The values that the exit uses, edge arguments included.
+    pub fn operands(&self) -> impl Iterator<Item = Value> {
+        let args = self.edges().iter().flat_map(|edge| &edge.args);
+        self.own_operands().iter().chain(args).copied()
+    }
+
+    /// The values that the exit uses, edge arguments aside.
+    pub(crate) fn own_operands(&self) -> &[Value] {
+        match self {
+            Exit::Jump(_) => &[],
+            Exit::Branch(condition, _) => std::slice::from_ref(condition),
+            Exit::Return(values) => values,
+        }
+    }
+
+    pub(crate) fn map_operands(&mut self, mut map: impl FnMut(Value) -> Value) {
+        let mut replace = |value: &mut Value| *value = map(*value);
+        match self {
+            Exit::Jump(_) => {}
+            Exit::Branch(condition, _) => replace(condition),
+            Exit::Return(values) => values.iter_mut().for_each(&mut replace),
+        }
+        self.edges_mut().iter_mut().flat_map(|edge| &mut edge.args).for_each(replace);
+    }
+
+    pub(crate) fn edges_mut(&mut self) -> &mut [Edge] {
+        match self {
+            Exit::Jump(edge) => std::slice::from_mut(edge),
+            Exit::Branch(_, edges) => edges,
+            Exit::Return(_) => &mut [],
+        }
+    }
+
     /// The edges that leave the block.
     pub fn edges(&self) -> &[Edge] {
         match self {
@@ -142,24 +210,44 @@ impl Function {
 
     /// The blocks that the entry reaches, each before its successors except along back edges.
     pub fn reverse_postorder(&self) -> Vec<Block> {
-        let mut seen = vec![false; self.block_count()];
-        let mut order = Vec::new();
-        let mut path = vec![(self.entry(), self[self.entry()].exit.edges().iter())];
-        while let Some((block, edges)) = path.last_mut() {
-            // Taking the last edge first puts a `then` before its `else`, as in the source.
-            match edges.next_back() {
-                Some(edge) if !std::mem::replace(&mut seen[edge.target.0 as usize], true) => {
-                    path.push((edge.target, self[edge.target].exit.edges().iter()));
+        self.cfg().order().to_vec()
+    }
+
+    /// The number that a small expression over constants comes to.
+    pub(crate) fn evaluate(&self, value: Value) -> Option<i64> {
+        fn within(func: &Function, value: Value, depth: u32) -> Option<i64> {
+            match func[value].op {
+                Op::Const(number) => Some(number),
+                Op::Binary(op, left, right) if depth > 0 => {
+                    Some(op.apply(within(func, left, depth - 1)?, within(func, right, depth - 1)?))
                 }
-                Some(_) => {}
-                None => {
-                    order.push(*block);
-                    path.pop();
-                }
+                _ => None,
             }
         }
-        order.reverse();
-        order
+        within(self, value, 3)
+    }
+
+    /// The block that has this value among its parameters.
+    pub(crate) fn block_of_param(&self, value: Value) -> Option<Block> {
+        self[value].block.filter(|_| self[value].op == Op::Param)
+    }
+
+    /// How many instructions and exits these blocks hold.
+    pub(crate) fn size_of(&self, blocks: &[Block]) -> usize {
+        blocks.iter().map(|&block| self[block].insts.len() + 1).sum()
+    }
+
+    /// The instructions of these blocks, in order.
+    pub(crate) fn insts_of(&self, blocks: &[Block]) -> Vec<Value> {
+        blocks.iter().flat_map(|&block| &self[block].insts).copied().collect()
+    }
+}
+
+impl Index<EdgeId> for Function {
+    type Output = Edge;
+
+    fn index(&self, edge: EdgeId) -> &Edge {
+        &self[edge.from].exit.edges()[edge.index]
     }
 }
 

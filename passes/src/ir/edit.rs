@@ -1,0 +1,281 @@
+//! Every way to change a [`Function`]. Each drops the cached analyses that it outdates.
+
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use whilec_lang::Site;
+use whilec_lang::ast::Var;
+
+use super::{
+    Block, BlockData, Edge, EdgeId, Exit, Function, Heat, Op, Origin, Type, Value, ValueData,
+};
+
+impl Function {
+    /// A function that returns at once.
+    pub(crate) fn new() -> Self {
+        let mut func = Function {
+            values: PrimaryMap::new(),
+            blocks: PrimaryMap::new(),
+            constants: Default::default(),
+            cache: Default::default(),
+        };
+        func.add_block(Site::default(), Heat::Normal);
+        func
+    }
+
+    /// A new block, which returns until it is given another exit.
+    pub(crate) fn add_block(&mut self, site: Site, heat: Heat) -> Block {
+        self.cache.graph_changed();
+        let exit = Exit::Return(Vec::new());
+        self.blocks.push(BlockData { params: Vec::new(), insts: Vec::new(), exit, site, heat })
+    }
+
+    /// A new empty block with the site and heat of another.
+    pub(crate) fn add_block_like(&mut self, model: Block) -> Block {
+        self.add_block(self[model].site, self[model].heat)
+    }
+
+    /// A new block that takes the same parameters as `target` and passes them on to it.
+    pub(crate) fn add_forwarder(&mut self, target: Block) -> Block {
+        let block = self.add_block_like(target);
+        let params = self[target].params.clone();
+        let args = params.iter().map(|&param| self.add_param_like(block, param)).collect();
+        self.set_exit(block, Exit::Jump(Edge { target, args }));
+        block
+    }
+
+    /// A new last parameter. The caller gives every incoming edge its argument.
+    pub(crate) fn add_param(&mut self, block: Block, ty: Type, name: Option<Var>) -> Value {
+        let site = self[block].site;
+        let origin = Origin::Derived;
+        let data = ValueData { op: Op::Param, ty, site, name, block: Some(block), origin };
+        let param = self.values.push(data);
+        self.block_mut(block).params.push(param);
+        param
+    }
+
+    /// A new last parameter with the type and name of another value.
+    pub(crate) fn add_param_like(&mut self, block: Block, model: Value) -> Value {
+        self.add_param(block, self[model].ty, self[model].name)
+    }
+
+    /// The value of a constant.
+    pub(crate) fn int(&mut self, number: i64) -> Value {
+        *self.constants.entry(number).or_insert_with(|| {
+            self.values.push(ValueData {
+                op: Op::Const(number),
+                ty: Type::Int,
+                site: Site::default(),
+                name: None,
+                block: None,
+                origin: Origin::Derived,
+            })
+        })
+    }
+
+    /// Appends an instruction to a block, just as it is. A [`super::Builder`] also simplifies it.
+    pub(crate) fn append(&mut self, block: Block, op: Op, site: Site, origin: Origin) -> Value {
+        let ty = match op {
+            Op::Pack(..) => Type::Vector,
+            Op::Binary(_, like, _) | Op::Compare(_, like, _) | Op::Select(_, like, _) => {
+                self[like].ty
+            }
+            _ => Type::Int,
+        };
+        let inst = self.values.push(ValueData { op, ty, site, name: None, block: None, origin });
+        self.attach(block, inst);
+        inst
+    }
+
+    /// Appends an instruction that is in no block's list, or that its old block is giving up.
+    pub(crate) fn attach(&mut self, block: Block, inst: Value) {
+        self.value_mut(inst).block = Some(block);
+        self.block_mut(block).insts.push(inst);
+    }
+
+    /// Empties a block's list of instructions, for the caller to attach them again.
+    pub(crate) fn take_insts(&mut self, block: Block) -> Vec<Value> {
+        std::mem::take(&mut self.block_mut(block).insts)
+    }
+
+    /// Makes every use of `old` a use of `new`, once [`Self::resolve_aliases`] has run.
+    pub(crate) fn replace(&mut self, old: Value, new: Value) {
+        let new = self.resolve(new);
+        let ValueData { site, name, origin, .. } = self[old];
+        if self[new].block.is_some() && self[new].site == site {
+            let heir = self.value_mut(new);
+            heir.name = heir.name.or(name);
+            heir.origin = origin;
+        }
+        self.value_mut(old).op = Op::Alias(new);
+    }
+
+    /// Deletes an instruction or parameter that nothing uses.
+    pub(crate) fn remove(&mut self, value: Value) {
+        let nothing = self.int(0);
+        self.replace(value, nothing);
+    }
+
+    /// What a value has been replaced with, or the value itself.
+    pub(crate) fn resolve(&self, mut value: Value) -> Value {
+        while let Op::Alias(next) = self[value].op {
+            value = next;
+        }
+        value
+    }
+
+    /// An instruction's operation, with its operands resolved.
+    pub(crate) fn resolved_op(&self, inst: Value) -> Op {
+        let mut op = self[inst].op.clone();
+        op.map_operands(|operand| self.resolve(operand));
+        op
+    }
+
+    /// Carries out the replacements in these blocks, which are all that the entry reaches.
+    pub(crate) fn resolve_aliases(&mut self, blocks: &[Block]) {
+        // Shortening the chains first keeps the whole job linear.
+        for &block in blocks {
+            for index in 0..self[block].params.len() {
+                self.shorten_chain(self[block].params[index]);
+            }
+        }
+        for &block in blocks {
+            let mut insts = self.take_insts(block);
+            insts.retain(|&inst| !matches!(self[inst].op, Op::Alias(_)));
+            for &inst in &insts {
+                self.map_operands(inst, Self::shorten_chain);
+            }
+            self.blocks[block].insts = insts;
+            let mut exit = std::mem::replace(&mut self.blocks[block].exit, Exit::Return(vec![]));
+            for edge in exit.edges_mut() {
+                let mut params = self[edge.target].params.iter();
+                edge.args.retain(|_| params.next().is_some_and(|&p| self[p].op == Op::Param));
+            }
+            exit.map_operands(|operand| self.shorten_chain(operand));
+            self.blocks[block].exit = exit;
+        }
+        for &block in blocks {
+            self.blocks[block].params.retain(|&param| self.values[param].op == Op::Param);
+        }
+    }
+
+    fn shorten_chain(&mut self, mut value: Value) -> Value {
+        let end = self.resolve(value);
+        while let Op::Alias(next) = &mut self.values[value].op {
+            value = std::mem::replace(next, end);
+        }
+        end
+    }
+
+    /// Replaces each operand of an instruction.
+    pub(crate) fn map_operands(
+        &mut self,
+        inst: Value,
+        mut map: impl FnMut(&mut Self, Value) -> Value,
+    ) {
+        let mut op = std::mem::replace(&mut self.value_mut(inst).op, Op::Param);
+        op.map_operands(|operand| map(self, operand));
+        self.values[inst].op = op;
+    }
+
+    /// Replaces each operand of a block's exit.
+    pub(crate) fn map_exit_operands(&mut self, block: Block, map: impl FnMut(Value) -> Value) {
+        self.block_mut(block).exit.map_operands(map);
+    }
+
+    pub(crate) fn value_mut(&mut self, value: Value) -> &mut ValueData {
+        self.cache.values_changed();
+        &mut self.values[value]
+    }
+
+    fn block_mut(&mut self, block: Block) -> &mut BlockData {
+        self.cache.values_changed();
+        &mut self.blocks[block]
+    }
+
+    pub(crate) fn set_heat(&mut self, block: Block, heat: Heat) {
+        self.blocks[block].heat = heat;
+    }
+
+    pub(crate) fn args_mut(&mut self, edge: EdgeId) -> &mut Vec<Value> {
+        &mut self.block_mut(edge.from).exit.edges_mut()[edge.index].args
+    }
+
+    /// Gives a block a new exit, and returns the old one.
+    pub(crate) fn set_exit(&mut self, block: Block, exit: Exit) -> Exit {
+        self.cache.graph_changed();
+        std::mem::replace(&mut self.blocks[block].exit, exit)
+    }
+
+    pub(crate) fn edge_mut(&mut self, edge: EdgeId) -> &mut Edge {
+        self.cache.graph_changed();
+        &mut self.blocks[edge.from].exit.edges_mut()[edge.index]
+    }
+
+    /// Turns a branch into a jump along one of its edges.
+    pub(crate) fn always_take(&mut self, edge: EdgeId) {
+        self.set_exit(edge.from, Exit::Jump(self[edge].clone()));
+    }
+
+    /// Puts a new block in the middle of an edge.
+    pub(crate) fn split_edge(&mut self, edge: EdgeId) -> Block {
+        let middle = self.add_block_like(edge.from);
+        let onward = std::mem::replace(self.edge_mut(edge), Edge::to(middle));
+        self.set_exit(middle, Exit::Jump(onward));
+        middle
+    }
+
+    /// The same function with its blocks and values numbered in order, and no dead ones.
+    pub(crate) fn renumbered(&self) -> Function {
+        let order = self.reverse_postorder();
+        let mut new = Function::new();
+        let mut blocks = SecondaryMap::with_default(new.entry());
+        for &block in &order[1..] {
+            blocks[block] = new.add_block_like(block);
+        }
+        let mut values = SecondaryMap::new();
+        for &block in &order {
+            for &value in self[block].params.iter().chain(&self[block].insts) {
+                let data = ValueData { block: Some(blocks[block]), ..self[value].clone() };
+                values[value] = Some(new.values.push(data));
+            }
+        }
+        let renumber = |new: &mut Function, value: Value| match self[value].op {
+            Op::Const(number) => new.int(number),
+            _ => values[value].expect("a value in use is defined in a reachable block"),
+        };
+        for &block in &order {
+            let mut data = self[block].clone();
+            for value in data.params.iter_mut().chain(&mut data.insts) {
+                *value = renumber(&mut new, *value);
+                new.map_operands(*value, renumber);
+            }
+            data.exit.map_operands(|operand| renumber(&mut new, operand));
+            data.exit.edges_mut().iter_mut().for_each(|edge| edge.target = blocks[edge.target]);
+            new.blocks[blocks[block]] = data;
+        }
+        new
+    }
+}
+
+impl Edge {
+    /// An edge with no arguments.
+    pub(crate) fn to(target: Block) -> Self {
+        Edge { target, args: Vec::new() }
+    }
+}
+
+impl EdgeId {
+    /// The only edge of a block that ends in a jump.
+    pub(crate) fn jump(from: Block) -> Self {
+        EdgeId { from, index: 0 }
+    }
+
+    /// The edge that a branch takes when its condition is as given.
+    pub(crate) fn when(from: Block, condition: bool) -> Self {
+        EdgeId { from, index: usize::from(!condition) }
+    }
+
+    /// The other edge of the same branch.
+    pub(crate) fn sibling(self) -> Self {
+        EdgeId { from: self.from, index: 1 - self.index }
+    }
+}

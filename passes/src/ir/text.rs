@@ -1,0 +1,204 @@
+//! The text form of the IR.
+
+use std::fmt;
+
+use cranelift_entity::EntityRef;
+use whilec_lang::Site;
+use whilec_lang::ast::Program;
+
+use super::{Binary, Block, Cmp, Edge, Exit, Extent, Failure, Function, Heat, Op, Piece};
+use super::{Type, Value};
+
+/// One line of the text form.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Line {
+    /// The text, without a line end.
+    pub text: String,
+    /// The block that it belongs to.
+    pub block: Block,
+    /// The source that it came from.
+    pub site: Option<Site>,
+}
+
+impl Function {
+    /// The text form. `program` is the one that the function was lowered from, and gives the names.
+    pub fn display(&self, program: &Program) -> impl fmt::Display + use<> {
+        self.listing(program).into_iter().map(|line| line.text + "\n").collect::<String>()
+    }
+
+    /// The text form, line by line.
+    pub fn listing(&self, program: &Program) -> Vec<Line> {
+        let printer = Printer { func: self, program };
+        let mut lines = Vec::new();
+        for block in self.reverse_postorder() {
+            let mut line = |text, site: Option<Site>| {
+                lines.push(Line { text, block, site: site.filter(|&at| at != Site::default()) });
+            };
+            line(printer.heading(block), None);
+            for &inst in &self[block].insts {
+                line(format!("    {}", printer.inst(inst)), Some(self[inst].site));
+            }
+            let site = match self[block].exit {
+                Exit::Branch(condition, _) => Some(self[condition].site),
+                _ => None,
+            };
+            line(format!("    {}", printer.exit(&self[block].exit)), site);
+        }
+        lines
+    }
+}
+
+impl fmt::Display for Block {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "b{}", self.index())
+    }
+}
+
+struct Printer<'a> {
+    func: &'a Function,
+    program: &'a Program,
+}
+
+impl Printer<'_> {
+    fn heading(&self, block: Block) -> String {
+        let note = match self.func[block].heat {
+            Heat::Normal => "",
+            Heat::Leftover => "  // leftover iterations",
+            Heat::Cold => "  // rarely runs",
+        };
+        format!("{}:{note}", self.call(block, &self.func[block].params))
+    }
+
+    fn inst(&self, inst: Value) -> String {
+        let data = &self.func[inst];
+        let op = self.op(&data.op);
+        match (data.op.has_result(), data.ty) {
+            (false, _) => op,
+            (true, Type::Int) => format!("{} = {op}", self.value(inst)),
+            (true, Type::Vector) => format!("{} = vector {op}", self.value(inst)),
+        }
+    }
+
+    fn op(&self, op: &Op) -> String {
+        let operands = self.list(&op.operands());
+        match *op {
+            Op::Const(number) => number.to_string(),
+            Op::Param => "param".into(),
+            Op::Input(var) => format!("input {}", &self.program[var]),
+            Op::Binary(op, ..) => format!("{} {operands}", binary_name(op)),
+            Op::Compare(cmp, a, b) => self.comparison(cmp, a, b),
+            Op::Select(..) => format!("select {operands}"),
+            Op::Overflows(op, ..) => {
+                format!("overflows {} {operands}", binary_name(op.into()))
+            }
+            Op::Reciprocal(_) => format!("reciprocal {operands}"),
+            Op::Pack(..) => format!("pack {operands}"),
+            Op::Lane(_, lane) => format!("lane {operands}, {lane}"),
+            Op::Check(cmp, a, b, failure) => {
+                format!("check {} else {}", self.comparison(cmp, a, b), self.failure(failure))
+            }
+            Op::Allocate(array, ref extents) => {
+                let extents: String = extents.iter().map(|&extent| self.extent(extent)).collect();
+                format!("allocate {}{extents}", self.program[array].name)
+            }
+            Op::Load(array, _) => format!("load {} at {operands}", self.program[array].name),
+            Op::Store(array, ..) => format!("store {} at {operands}", self.program[array].name),
+            Op::Fill(array, ..) => format!("fill {} at {operands}", self.program[array].name),
+            Op::Read => "read".into(),
+            Op::Print(ref pieces) => {
+                let pieces: Vec<_> = pieces.iter().map(|piece| self.piece(piece)).collect();
+                format!("print {}", pieces.join(", "))
+            }
+            Op::Get(slot) => format!("get slot{}", slot.index()),
+            Op::Set(slot, _) => format!("set slot{}, {operands}", slot.index()),
+            Op::Alias(_) => operands,
+        }
+    }
+
+    fn exit(&self, exit: &Exit) -> String {
+        let edge = |edge: &Edge| self.call(edge.target, &edge.args);
+        match exit {
+            Exit::Jump(only) => format!("jump {}", edge(only)),
+            Exit::Branch(condition, [yes, no]) => {
+                format!("if {} then {} else {}", self.value(*condition), edge(yes), edge(no))
+            }
+            Exit::Return(values) if values.is_empty() => "return".into(),
+            Exit::Return(values) => format!("return {}", self.list(values)),
+        }
+    }
+
+    fn comparison(&self, cmp: Cmp, a: Value, b: Value) -> String {
+        let symbol = match cmp {
+            Cmp::Eq => "==",
+            Cmp::Ne => "!=",
+            Cmp::Lt => "<",
+            Cmp::Le => "<=",
+            Cmp::Below => "<u",
+            Cmp::BelowEq => "<=u",
+        };
+        format!("{} {symbol} {}", self.value(a), self.value(b))
+    }
+
+    fn failure(&self, failure: Failure) -> String {
+        match failure {
+            Failure::DivisionByZero => "division by zero".into(),
+            Failure::Index { array, .. } => format!("outside {}", self.program[array].name),
+            Failure::Assertion => "assertion fails".into(),
+            Failure::Overflow => "overflow".into(),
+        }
+    }
+
+    fn extent(&self, extent: Extent) -> String {
+        match extent {
+            Extent::Length(length) => format!("[{}]", self.value(length)),
+            Extent::Range(first, last) => format!("[{}..{}]", self.value(first), self.value(last)),
+        }
+    }
+
+    fn piece(&self, piece: &Piece) -> String {
+        match piece {
+            Piece::Text(text) => format!("{text:?}"),
+            Piece::Number(number) => self.value(*number),
+        }
+    }
+
+    fn call(&self, block: Block, values: &[Value]) -> String {
+        match values {
+            [] => block.to_string(),
+            _ => format!("{block}({})", self.list(values)),
+        }
+    }
+
+    fn list(&self, values: &[Value]) -> String {
+        values.iter().map(|&value| self.value(value)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn value(&self, value: Value) -> String {
+        match (&self.func[value].op, self.func[value].name) {
+            (Op::Const(number), _) => number.to_string(),
+            (_, Some(var)) => format!("{}.{}", &self.program[var], value.index()),
+            (_, None) => format!("v{}", value.index()),
+        }
+    }
+}
+
+fn binary_name(op: Binary) -> &'static str {
+    match op {
+        Binary::Add => "add",
+        Binary::Sub => "sub",
+        Binary::Mul => "mul",
+        Binary::Div => "div",
+        Binary::Rem => "rem",
+        Binary::NarrowDiv => "div.narrow",
+        Binary::NarrowRem => "rem.narrow",
+        Binary::MulHigh => "mul.high",
+        Binary::MulHighUnsigned => "mul.high.unsigned",
+        Binary::And => "and",
+        Binary::Or => "or",
+        Binary::Xor => "xor",
+        Binary::Shl => "shl",
+        Binary::Shr => "shr",
+        Binary::Sar => "sar",
+        Binary::Width => "width",
+    }
+}

@@ -1,0 +1,136 @@
+//! Lowers expressions, and spells out the checks that the language implies.
+
+use whilec_lang::arithmetic::{Arithmetic, Comparison, Overflow};
+use whilec_lang::ast::{Element, ExprId, ExprKind};
+use whilec_lang::{Site, deeper};
+
+use super::Lowerer;
+use crate::ir::{Binary, Block, Cmp, ELEMENT_BYTES, Edge, Exit, Failure, Op, Origin, Type, Value};
+
+impl Lowerer<'_> {
+    /// The value of an expression.
+    pub(super) fn number(&mut self, expr: ExprId) -> Value {
+        let site = self.program[expr].site;
+        deeper(|| match self.program[expr].kind {
+            ExprKind::Number(number) => self.func.int(number),
+            ExprKind::Truth(truth) => self.func.int(truth.into()),
+            ExprKind::Var(var) => self.variable(var),
+            ExprKind::Element(ref element) => {
+                let address = self.address(element);
+                self.written(Op::Load(element.array, address), site)
+            }
+            ExprKind::Negate(operand) => {
+                let (zero, operand) = (self.func.int(0), self.number(operand));
+                self.arithmetic(Arithmetic::Sub, zero, operand, site)
+            }
+            ExprKind::Not(operand) => {
+                let (operand, zero) = (self.number(operand), self.func.int(0));
+                self.written(Op::Compare(Cmp::Eq, operand, zero), site)
+            }
+            ExprKind::Arithmetic(op, left, right) => {
+                let (left, right) = (self.number(left), self.number(right));
+                self.arithmetic(op, left, right, site)
+            }
+            ExprKind::Compare(comparison, left, right) => {
+                let (left, right) = (self.number(left), self.number(right));
+                self.written(compare(comparison, left, right), site)
+            }
+            ExprKind::And(..) | ExprKind::Or(..) => self.truth_value(expr, site),
+        })
+    }
+
+    /// Ends the current block by going to `yes` if the expression is true, or else to `no`.
+    pub(super) fn condition(&mut self, expr: ExprId, yes: Block, no: Block) {
+        deeper(|| match self.program[expr].kind {
+            ExprKind::Not(operand) => self.condition(operand, no, yes),
+            ExprKind::And(left, right) => {
+                let undecided = self.new_block(self.program[right].site);
+                self.condition(left, undecided, no);
+                self.current = undecided;
+                self.condition(right, yes, no);
+            }
+            ExprKind::Or(left, right) => {
+                let undecided = self.new_block(self.program[right].site);
+                self.condition(left, yes, undecided);
+                self.current = undecided;
+                self.condition(right, yes, no);
+            }
+            _ => {
+                let value = self.number(expr);
+                self.branch(value, yes, no);
+            }
+        });
+    }
+
+    /// 1 or 0, for a condition that has to be evaluated by branching.
+    fn truth_value(&mut self, expr: ExprId, site: Site) -> Value {
+        let [yes, no, after] = [(); 3].map(|()| self.new_block(site));
+        self.condition(expr, yes, no);
+        for (block, number) in [(yes, 1), (no, 0)] {
+            let args = vec![self.func.int(number)];
+            self.func.set_exit(block, Exit::Jump(Edge { target: after, args }));
+        }
+        self.current = after;
+        self.func.add_param(after, Type::Int, None)
+    }
+
+    fn arithmetic(&mut self, op: Arithmetic, left: Value, right: Value, site: Site) -> Value {
+        let op_in_ir = Binary::from(op);
+        if op_in_ir.divides() && self.func.constant(right).is_none_or(|divisor| divisor == 0) {
+            self.check_zero(Cmp::Ne, right, Failure::DivisionByZero, site);
+        }
+        if self.options.overflow == Overflow::Fail && op != Arithmetic::Rem {
+            let overflows = self.derived(Op::Overflows(op, left, right), site);
+            self.check_zero(Cmp::Eq, overflows, Failure::Overflow, site);
+        }
+        self.written(Op::Binary(op_in_ir, left, right), site)
+    }
+
+    /// Fails unless the value compares with 0 as given.
+    pub(super) fn check_zero(&mut self, cmp: Cmp, value: Value, failure: Failure, site: Site) {
+        let zero = self.func.int(0);
+        self.written(Op::Check(cmp, value, zero, failure), site);
+    }
+
+    /// Checks an element's indices and finds its address: `base + (i * columns + j) * 8`.
+    pub(super) fn address(&mut self, element: &Element) -> Value {
+        let array = element.array;
+        let layout = self.arrays[array].clone().expect("an array is declared before its uses");
+        let step = |this: &mut Self, op, left, right| {
+            let op = Op::Binary(op, left, right);
+            this.func.append(this.current, op, element.span.into(), Origin::Address)
+        };
+        let mut position = None;
+        for (dimension, (&index, axis)) in (0..).zip(element.indices.iter().zip(layout.axes)) {
+            let mut offset = self.number(index);
+            if let Some(first) = axis.first {
+                offset = step(self, Binary::Sub, offset, first);
+            }
+            let failure = Failure::Index { array, dimension };
+            self.written(
+                Op::Check(Cmp::Below, offset, axis.length, failure),
+                self.program[index].site,
+            );
+            if let Some(rows) = position {
+                let row_start = step(self, Binary::Mul, rows, axis.length);
+                offset = step(self, Binary::Add, row_start, offset);
+            }
+            position = Some(offset);
+        }
+        let position = position.expect("an element has at least one index");
+        let shift = self.func.int(ELEMENT_BYTES.ilog2().into());
+        let bytes = step(self, Binary::Shl, position, shift);
+        step(self, Binary::Add, layout.base, bytes)
+    }
+}
+
+fn compare(comparison: Comparison, left: Value, right: Value) -> Op {
+    match comparison {
+        Comparison::Eq => Op::Compare(Cmp::Eq, left, right),
+        Comparison::Ne => Op::Compare(Cmp::Ne, left, right),
+        Comparison::Lt => Op::Compare(Cmp::Lt, left, right),
+        Comparison::Le => Op::Compare(Cmp::Le, left, right),
+        Comparison::Gt => Op::Compare(Cmp::Lt, right, left),
+        Comparison::Ge => Op::Compare(Cmp::Le, right, left),
+    }
+}

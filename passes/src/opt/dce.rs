@@ -1,0 +1,46 @@
+//! Dead-code elimination: removes each computation that no output, error or branch depends on.
+//!
+//! ```text
+//! p := 1; while i < n do (p := p * a; i := i + 1)   ⇒   while i < n do i := i + 1
+//! ```
+//!
+//! It marks what is needed and sweeps the rest (Cytron et al., 1991), so a cycle that feeds only
+//! itself goes too.
+//!
+//! Safety: every operation with an effect is needed, so an unused `1 / 0` loses its division but
+//! not its check. The test of every loop is needed, so a loop that might not end stays.
+
+use rustc_hash::FxHashSet;
+
+use super::Context;
+use crate::ir::{Edge, Exit, Function, Op, Value};
+use crate::transform::sweep;
+
+pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    let dead = sweep::unneeded(func, |_| false);
+    let checked: FxHashSet<_> = (func.insts_of(func.cfg().order()).into_iter())
+        .filter(|&inst| matches!(func[inst].op, Op::Check(..)))
+        .map(|check| func[check].site)
+        .collect();
+    for &value in &dead {
+        let data = &func[value];
+        if checked.contains(&data.site) {
+            context.remarks.declined(data, |code| {
+                format!("{code} is never used, but it can fail, so the test for that stays")
+            });
+        } else if data.name.is_some() {
+            context.remarks.applied(data, |code| format!("{code} is never used, so it is removed"));
+        }
+    }
+    dead.iter().for_each(|&value| func.remove(value));
+    !dead.is_empty() || has_idle_branch(func)
+}
+
+/// Whether a branch has only one way to go. Tidying up removes it, and what it cannot reach.
+fn has_idle_branch(func: &Function) -> bool {
+    let is_idle =
+        |condition: Value, [yes, no]: &[Edge; 2]| yes == no || func.constant(condition).is_some();
+    func.cfg().order().iter().any(|&block| {
+        matches!(&func[block].exit, Exit::Branch(condition, edges) if is_idle(*condition, edges))
+    })
+}

@@ -1,0 +1,97 @@
+//! Chooses passes and runs them in order.
+
+use crate::ir::Function;
+use crate::opt::{Context, O1, O2, Pass};
+use crate::remarks::{Remark, Remarks};
+use crate::transform::tidy::tidy;
+
+/// The most copies of a loop's body that a user may ask `unroll` for.
+pub const MAX_UNROLL_FACTOR: u32 = 64;
+
+/// A standard choice of passes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Level {
+    /// None.
+    O0,
+    /// The classic six.
+    O1,
+    /// All.
+    #[default]
+    O2,
+}
+
+/// The passes to run, and their settings.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Pipeline {
+    /// The passes in order. One may come several times.
+    pub passes: Vec<Pass>,
+    /// How many copies `unroll` makes of a loop's body, in place of its own choice.
+    pub unroll_factor: Option<u32>,
+}
+
+/// What one pass of a pipeline did.
+#[derive(Debug)]
+pub struct Step<'f> {
+    /// The pass.
+    pub pass: Pass,
+    /// Whether it changed the function.
+    pub changed: bool,
+    /// The function after it.
+    pub function: &'f Function,
+    /// Its remarks, in the order of the source, less those that an earlier step made.
+    pub remarks: Vec<Remark>,
+}
+
+impl Pipeline {
+    /// The passes of a level.
+    pub fn at(level: Level) -> Self {
+        let passes = match level {
+            Level::O0 => &[],
+            Level::O1 => O1,
+            Level::O2 => O2,
+        };
+        Pipeline { passes: passes.to_vec(), unroll_factor: None }
+    }
+
+    /// Whether the pass runs.
+    pub fn contains(&self, pass: Pass) -> bool {
+        self.passes.contains(&pass)
+    }
+
+    /// Adds a pass. All then run in the order that `-O2` gives them.
+    pub fn enable(&mut self, pass: Pass) {
+        if !self.contains(pass) {
+            let chosen = |other: &Pass| *other == pass || self.contains(*other);
+            self.passes = O2.iter().copied().filter(chosen).collect();
+        }
+    }
+
+    /// Takes a pass out, wherever it comes.
+    pub fn disable(&mut self, pass: Pass) {
+        self.passes.retain(|&other| other != pass);
+    }
+
+    /// Optimizes a function.
+    pub fn run(&self, func: &mut Function) {
+        self.run_with(func, Remarks::default(), |_| {});
+    }
+
+    /// Optimizes a function that was lowered from `source`, and reports after each pass.
+    pub fn run_observed(&self, func: &mut Function, source: &str, observe: impl FnMut(Step)) {
+        self.run_with(func, Remarks::listening(source), observe);
+    }
+
+    fn run_with(&self, func: &mut Function, remarks: Remarks, mut observe: impl FnMut(Step)) {
+        let unroll_factor = self.unroll_factor.map(|factor| factor.clamp(1, MAX_UNROLL_FACTOR));
+        let mut context = Context::new(func, remarks, unroll_factor);
+        for (index, &pass) in self.passes.iter().enumerate() {
+            context.renew_budget();
+            let changed = pass.run(func, &mut context);
+            if changed {
+                tidy(func);
+            }
+            let remarks = context.remarks.take(pass, self.passes[index + 1..].contains(&pass));
+            observe(Step { pass, changed, function: func, remarks });
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The clean-up after each pass that changed something.
+//!
+//! It removes what an edit leaves behind: aliases, branches that have only one way to go, needless
+//! parameters and blocks, and unused temporaries. What the source assigns to a variable stays even
+//! when it is unused, so that only `dce` has the effect of `dce`.
+
+use cranelift_entity::EntitySet;
+
+use super::sweep;
+use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Value};
+
+pub(crate) fn tidy(func: &mut Function) {
+    loop {
+        tidy_values(func);
+        if !(fold_branches(func) || shorten_paths(func)) {
+            break;
+        }
+    }
+}
+
+/// The part of the clean-up that leaves the graph as it is.
+pub(crate) fn tidy_values(func: &mut Function) {
+    let cfg = func.cfg();
+    replace_needless_params(func);
+    func.resolve_aliases(cfg.order());
+    let is_assignment =
+        |inst: Value| func[inst].name.is_some() && !matches!(func[inst].op, Op::Input(_));
+    let unneeded = sweep::unneeded(func, is_assignment);
+    if !unneeded.is_empty() {
+        unneeded.into_iter().for_each(|value| func.remove(value));
+        func.resolve_aliases(cfg.order());
+    }
+}
+
+/// Replaces each parameter that gets the same value on every edge, itself aside.
+fn replace_needless_params(func: &mut Function) {
+    let cfg = func.cfg();
+    let mut blocks = cfg.order().to_vec();
+    blocks.retain(|&block| !func[block].params.is_empty());
+    let mut changed = true;
+    while changed {
+        changed = false;
+        for &block in &blocks {
+            for index in 0..func[block].params.len() {
+                let param = func[block].params[index];
+                if func[param].op != Op::Param {
+                    continue;
+                }
+                let args = cfg.incoming(block).iter().map(|&edge| func[edge].args[index]);
+                let mut args = args.map(|arg| func.resolve(arg)).filter(|&arg| arg != param);
+                if let Some(first) = args.next()
+                    && args.all(|arg| arg == first)
+                {
+                    func.value_mut(param).op = Op::Alias(first);
+                    changed = true;
+                }
+            }
+        }
+        // One finding leads to the next forward along a sequence, and backward out of a nest.
+        blocks.reverse();
+    }
+}
+
+fn fold_branches(func: &mut Function) -> bool {
+    let mut changed = false;
+    for &block in func.cfg().order() {
+        if let Exit::Branch(condition, [yes, no]) = &func[block].exit
+            && let Some(number) = func.constant(*condition).or((yes == no).then_some(1))
+        {
+            func.always_take(EdgeId::when(block, number != 0));
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// Merges each block into a lone predecessor that jumps to it, and bypasses empty blocks.
+///
+/// Says whether that may have left more to clean up.
+fn shorten_paths(func: &mut Function) -> bool {
+    let cfg = func.cfg();
+    let mut merged = EntitySet::<Block>::new();
+    for &block in cfg.order() {
+        while !merged.contains(block)
+            && let Exit::Jump(Edge { target, .. }) = func[block].exit
+            && cfg.incoming(target).len() == 1
+        {
+            for inst in func.take_insts(target) {
+                func.attach(block, inst);
+            }
+            let exit = func.set_exit(target, Exit::Return(Vec::new()));
+            func.set_exit(block, exit);
+            merged.insert(target);
+        }
+    }
+
+    let mut bypassed = false;
+    for &block in cfg.order().iter().rev() {
+        for index in 0..func[block].exit.edges().len() {
+            let edge = EdgeId { from: block, index };
+            let middle = &func[func[edge].target];
+            // A loop keeps its preheader and its one latch, which the loop passes would put back.
+            if let ([], [], Exit::Jump(onward)) = (&*middle.params, &*middle.insts, &middle.exit)
+                && !cfg.starts_cycle(onward.target)
+            {
+                *func.edge_mut(edge) = onward.clone();
+                bypassed = true;
+            }
+        }
+    }
+    bypassed
+}
