@@ -1,0 +1,69 @@
+//! How a run can end early.
+
+use std::io;
+
+use whilec_lang::Site;
+
+/// A run-time error of the program.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct RunError {
+    /// What went wrong.
+    pub kind: ErrorKind,
+    /// The operation that failed.
+    pub site: Site,
+    /// What went wrong, in words and with the values at fault.
+    pub message: String,
+}
+
+/// The kind of a run-time error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The right operand of `/` or `%` is 0.
+    DivisionByZero,
+    /// An index lies outside its array.
+    IndexOutOfBounds,
+    /// The size of an array is negative, or more than memory holds.
+    ArraySize,
+    /// An `assert` is false.
+    Assertion,
+    /// A `read` found no integer.
+    Read,
+    /// A result does not fit in 64 bits, and overflow is checked.
+    Overflow,
+    /// The time limit has passed.
+    Timeout,
+    /// The optimized program did something that no program can. It is a bug in whilec.
+    Internal,
+}
+
+impl ErrorKind {
+    /// The name that `--format json` gives it, such as `division-by-zero`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::DivisionByZero => "division-by-zero",
+            Self::IndexOutOfBounds => "index-out-of-bounds",
+            Self::ArraySize => "array-size",
+            Self::Assertion => "assertion-failed",
+            Self::Read => "read-failed",
+            Self::Overflow => "overflow",
+            Self::Timeout => "timeout",
+            Self::Internal => "internal",
+        }
+    }
+}
+
+/// Why an engine gives up. It is boxed so that results stay small in the interpreters' loops.
+#[derive(Debug)]
+pub(crate) enum Abort {
+    Error(Box<RunError>),
+    Output(io::Error),
+}
+
+impl Abort {
+    #[cold]
+    pub fn new(kind: ErrorKind, site: Site, message: impl Into<String>) -> Self {
+        Abort::Error(Box::new(RunError { kind, site, message: message.into() }))
+    }
+}

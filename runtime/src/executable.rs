@@ -1,0 +1,212 @@
+//! From a syntax tree to a finished run, on any engine.
+
+use std::io::{self, BufRead, Write};
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use whilec_lang::arithmetic::Overflow;
+use whilec_lang::ast::{Program, Var};
+use whilec_passes::ir::Function;
+use whilec_passes::{Level, Lowering, Pass, Pipeline, lower};
+
+use crate::error::{Abort, RunError};
+use crate::host::Host;
+use crate::interpret::{self, Counts, Observation};
+use crate::native::{Codegen, CodegenError, Jit, Target};
+
+/// What executes a program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Native code, made by Cranelift from the optimized IR.
+    #[default]
+    Jit,
+    /// An interpreter of the optimized IR, which counts operations.
+    Ir,
+    /// An interpreter of the syntax tree. It is the reference, and no pass affects it.
+    Ast,
+}
+
+/// All that is decided before a program is compiled.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// What executes the program.
+    pub engine: Engine,
+    /// The passes.
+    pub pipeline: Pipeline,
+    /// What overflow does.
+    pub overflow: Overflow,
+    /// The variables whose final values the outcome holds, in this order.
+    pub shown: Vec<Var>,
+    /// Inputs that are compiled in as constants. They win over those given to a run.
+    pub known: Vec<(Var, i64)>,
+    /// How long each run may take. Only with a limit does native code look at the time.
+    pub timeout: Option<Duration>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            engine: Engine::default(),
+            pipeline: Pipeline::at(Level::O2),
+            overflow: Overflow::default(),
+            shown: Vec::new(),
+            known: Vec::new(),
+            timeout: None,
+        }
+    }
+}
+
+impl Settings {
+    /// The program's IR before any pass.
+    pub fn lower(&self, program: &Program) -> Function {
+        let (shown, known) = (self.shown.clone(), self.known.clone());
+        lower(program, &Lowering { overflow: self.overflow, shown, known })
+    }
+
+    /// The program's IR after all the passes.
+    pub fn optimize(&self, program: &Program) -> Function {
+        let mut function = self.lower(program);
+        self.pipeline.run(&mut function);
+        function
+    }
+
+    /// How native code is made from the IR.
+    pub fn codegen(&self, target: Target) -> Codegen {
+        let optimize = self.pipeline.contains(Pass::BACKEND);
+        Codegen { target, optimize, stoppable: self.timeout.is_some() }
+    }
+}
+
+/// A program that is ready to run, any number of times.
+pub struct Executable<'p> {
+    program: &'p Program,
+    settings: Settings,
+    code: Code,
+}
+
+enum Code {
+    Ast,
+    Ir(Function),
+    Native(Box<Jit>),
+}
+
+/// How a run ended.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The final values of [`Settings::shown`], or the run-time error.
+    pub result: Result<Vec<i64>, RunError>,
+    /// How many numbers `read` took from the input.
+    pub numbers_read: u64,
+    /// The operations executed, if the engine is [`Engine::Ir`].
+    pub counts: Option<Counts>,
+    /// How long it took.
+    pub elapsed: Duration,
+}
+
+impl<'p> Executable<'p> {
+    /// Lowers, optimizes and compiles, as far as the engine needs.
+    pub fn new(program: &'p Program, settings: &Settings) -> Result<Self, CodegenError> {
+        match settings.engine {
+            Engine::Ast => Ok(Executable { program, settings: settings.clone(), code: Code::Ast }),
+            _ => Self::from_ir(program, settings.optimize(program), settings),
+        }
+    }
+
+    /// Like [`Executable::new`] for a caller that has run the passes on `settings.lower(program)`.
+    pub fn from_ir(
+        program: &'p Program,
+        function: Function,
+        settings: &Settings,
+    ) -> Result<Self, CodegenError> {
+        let code = match settings.engine {
+            Engine::Ast => Code::Ast,
+            Engine::Ir => Code::Ir(function),
+            Engine::Jit => {
+                let codegen = settings.codegen(Target::HOST);
+                Code::Native(Box::new(Jit::new(program, &function, &codegen)?))
+            }
+        };
+        Ok(Executable { program, settings: settings.clone(), code })
+    }
+
+    /// Runs the program, with 0 in each variable that `inputs` leaves out.
+    ///
+    /// `stdout` gets one write for each `print`, and is flushed only before a `read` may wait and
+    /// at the end. An `Err` means that it could not be written. If `stdin` fails with
+    /// [`io::ErrorKind::TimedOut`], the run has timed out.
+    pub fn run(
+        &self,
+        inputs: &[(Var, i64)],
+        stdin: &mut dyn BufRead,
+        stdout: &mut dyn Write,
+    ) -> io::Result<Outcome> {
+        let Executable { program, settings, code } = self;
+        hosted(program, settings, inputs, stdin, stdout, |host| match code {
+            Code::Ast => (interpret::ast(host, settings, |_| ControlFlow::Continue(())), None),
+            Code::Ir(function) => {
+                let (result, counts) = interpret::ir(host, function);
+                (result, Some(counts))
+            }
+            Code::Native(jit) => (jit.run(host), None),
+        })
+    }
+}
+
+/// Runs the reference interpreter as [`Executable::run`] does, and shows `observer` the variables
+/// before and after each elementary block. If the observer breaks, the run ends as a timeout.
+pub fn observe(
+    program: &Program,
+    settings: &Settings,
+    inputs: &[(Var, i64)],
+    stdin: &mut dyn BufRead,
+    stdout: &mut dyn Write,
+    observer: impl FnMut(Observation) -> ControlFlow<()>,
+) -> io::Result<Outcome> {
+    hosted(program, settings, inputs, stdin, stdout, |host| {
+        (interpret::ast(host, settings, observer), None)
+    })
+}
+
+/// Gives an engine a fresh host, and times it.
+fn hosted(
+    program: &Program,
+    settings: &Settings,
+    inputs: &[(Var, i64)],
+    stdin: &mut dyn BufRead,
+    stdout: &mut dyn Write,
+    engine: impl FnOnce(&mut Host) -> (Result<Vec<i64>, Abort>, Option<Counts>),
+) -> io::Result<Outcome> {
+    with_alarm(settings.timeout, |alarm| {
+        let start = Instant::now();
+        let mut host =
+            Host::new(program, inputs.iter().chain(&settings.known), stdin, stdout, alarm);
+        let (result, counts) = engine(&mut host);
+        let result = match result {
+            Ok(values) => Ok(values),
+            Err(Abort::Error(error)) => Err(*error),
+            Err(Abort::Output(error)) => return Err(error),
+        };
+        let numbers_read = host.finish()?;
+        Ok(Outcome { result, numbers_read, counts, elapsed: start.elapsed() })
+    })
+}
+
+/// Does `work` with a flag that another thread raises once `limit` has passed.
+fn with_alarm<T>(limit: Option<Duration>, work: impl FnOnce(&AtomicBool) -> T) -> T {
+    let alarm = &AtomicBool::new(false);
+    let Some(limit) = limit else { return work(alarm) };
+    thread::scope(|scope| {
+        // Dropping the sender wakes the timer, so a short run does not wait for it.
+        let (_working, done) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            if done.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
+                alarm.store(true, Ordering::Relaxed);
+            }
+        });
+        work(alarm)
+    })
+}

@@ -1,0 +1,317 @@
+//! The reference semantics: an interpreter that follows the syntax tree and knows no tricks.
+
+use std::ops::ControlFlow;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use whilec_lang::arithmetic::{Arithmetic, Overflow};
+use whilec_lang::ast::{
+    Action, BlockId, Count, Dimension, Direction, Element, ExprId, ExprKind, Place, PrintItem,
+    Program, Stmt, StmtId,
+};
+use whilec_lang::{Site, deeper};
+use whilec_passes::ir::Failure;
+
+use crate::Settings;
+use crate::error::Abort;
+use crate::host::{self, Bounds, Host, Item};
+
+/// The state at one end of an elementary block.
+#[derive(Clone, Copy, Debug)]
+pub struct Observation<'a> {
+    /// The block. The header of a `for` runs before each iteration, and once more to end the loop.
+    pub block: BlockId,
+    /// Which end of it.
+    pub moment: Moment,
+    /// The value of each variable, by its index.
+    pub variables: &'a [i64],
+}
+
+/// An end of an elementary block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Moment {
+    /// It is about to run.
+    Entry,
+    /// It has run without an error.
+    Exit,
+}
+
+/// Runs the host's program, and gives the final values that are shown.
+pub fn run(
+    host: &mut Host,
+    settings: &Settings,
+    observer: impl FnMut(Observation) -> ControlFlow<()>,
+) -> Result<Vec<i64>, Abort> {
+    let (program, variables) = (host.program, host.initial.clone());
+    let mut machine = Machine { program, host, overflow: settings.overflow, variables, observer };
+    machine.program()?;
+    Ok(settings.shown.iter().map(|var| machine.variables[var.index()]).collect())
+}
+
+struct Machine<'a, 'h, Observer> {
+    program: &'a Program,
+    host: &'a mut Host<'h>,
+    overflow: Overflow,
+    variables: Vec<i64>,
+    observer: Observer,
+}
+
+/// Where control goes after a statement.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    Onward,
+    Break,
+    Continue,
+    Halt,
+    Goto(BlockId),
+}
+
+impl Next {
+    /// What follows a loop whose body ended this way, unless the loop goes on.
+    fn leaving_loop(self) -> Option<Next> {
+        match self {
+            Next::Onward | Next::Continue => None,
+            Next::Break => Some(Next::Onward),
+            Next::Halt | Next::Goto(_) => Some(self),
+        }
+    }
+}
+
+impl<Observer: FnMut(Observation) -> ControlFlow<()>> Machine<'_, '_, Observer> {
+    fn program(&mut self) -> Result<(), Abort> {
+        let body = self.program.body();
+        let mut positions = SecondaryMap::<BlockId, usize>::new();
+        for (position, &stmt) in body.iter().enumerate() {
+            if let Stmt::Simple(block) = self.program[stmt] {
+                positions[block] = position;
+            }
+        }
+        let mut start = 0;
+        while let Next::Goto(target) = self.sequence(&body[start..])? {
+            self.host.check_time(self.site(target))?;
+            start = positions[target];
+        }
+        Ok(())
+    }
+
+    fn sequence(&mut self, body: &[StmtId]) -> Result<Next, Abort> {
+        for &stmt in body {
+            let next = deeper(|| self.statement(stmt))?;
+            if next != Next::Onward {
+                return Ok(next);
+            }
+        }
+        Ok(Next::Onward)
+    }
+
+    fn statement(&mut self, stmt: StmtId) -> Result<Next, Abort> {
+        match &self.program[stmt] {
+            Stmt::Simple(block) => self.simple(*block),
+            Stmt::If { test, then, otherwise } => {
+                let body = if self.test(*test)? { then } else { otherwise };
+                self.sequence(body)
+            }
+            Stmt::While { test, body, step } => {
+                while self.test(*test)? {
+                    if let Some(next) = self.iteration(*test, body)? {
+                        return Ok(next);
+                    }
+                    if let Some(step) = step
+                        && let Some(next) = self.simple(*step)?.leaving_loop()
+                    {
+                        return Ok(next);
+                    }
+                }
+                Ok(Next::Onward)
+            }
+            Stmt::Repeat { body, test } => loop {
+                if let Some(next) = self.iteration(*test, body)? {
+                    return Ok(next);
+                }
+                if self.test(*test)? {
+                    return Ok(Next::Onward);
+                }
+            },
+            Stmt::For { header, body } => self.count(*header, body),
+        }
+    }
+
+    /// Runs a loop's body once. It gives what follows the loop, if the body leaves it.
+    fn iteration(&mut self, test: BlockId, body: &[StmtId]) -> Result<Option<Next>, Abort> {
+        self.host.check_time(self.site(test))?;
+        Ok(self.sequence(body)?.leaving_loop())
+    }
+
+    fn count(&mut self, header: BlockId, body: &[StmtId]) -> Result<Next, Abort> {
+        let Action::Count(Count { counter, from, to, direction }) = self.program[header].action
+        else {
+            unreachable!("the header of a `for` counts");
+        };
+        let (from, to) = self.observed(header, |machine| {
+            let bounds = (machine.value(from)?, machine.value(to)?);
+            machine.variables[counter.index()] = bounds.0;
+            Ok(bounds)
+        })?;
+        let (mut goes_on, step) = match direction {
+            Direction::Up => (from <= to, 1),
+            Direction::Down => (from >= to, -1),
+        };
+        while goes_on {
+            if let Some(next) = self.iteration(header, body)? {
+                return Ok(next);
+            }
+            goes_on = self.variables[counter.index()] != to;
+            self.observed(header, |machine| {
+                machine.variables[counter.index()] += if goes_on { step } else { 0 };
+                Ok(())
+            })?;
+        }
+        Ok(Next::Onward)
+    }
+
+    fn test(&mut self, block: BlockId) -> Result<bool, Abort> {
+        let Action::Test(condition) = self.program[block].action else {
+            unreachable!("the block that decides a branch is a test");
+        };
+        self.observed(block, |machine| machine.holds(condition))
+    }
+
+    fn simple(&mut self, block: BlockId) -> Result<Next, Abort> {
+        self.observed(block, |machine| machine.act(block))
+    }
+
+    fn act(&mut self, block: BlockId) -> Result<Next, Abort> {
+        let site = self.site(block);
+        match &self.program[block].action {
+            Action::Skip | Action::Mark(_) => {}
+            Action::Assign(place, value) => self.assign(place, |machine| machine.value(*value))?,
+            Action::Read(places) => {
+                for place in places {
+                    self.assign(place, |machine| machine.host.read(site))?;
+                }
+            }
+            Action::Print(items) => {
+                let items = items.iter().map(|item| match item {
+                    PrintItem::Text(text) => Ok(Item::Text(text)),
+                    PrintItem::Number(number) => self.value(*number).map(Item::Number),
+                });
+                let items = items.collect::<Result<Vec<_>, _>>()?;
+                self.host.print(items)?;
+            }
+            Action::Assert(condition) => {
+                if !self.holds(*condition)? {
+                    return Err(self.host.failure(Failure::Assertion, 0, site));
+                }
+            }
+            Action::Declare(array, dimensions) => {
+                let bounds = dimensions.iter().map(|dimension| match *dimension {
+                    Dimension::Length(length) => self.value(length).map(Bounds::Length),
+                    Dimension::Range(first, last) => {
+                        Ok(Bounds::Range(self.value(first)?, self.value(last)?))
+                    }
+                });
+                let bounds = bounds.collect::<Result<Vec<_>, _>>()?;
+                self.host.allocate(*array, &bounds, site)?;
+            }
+            Action::Break => return Ok(Next::Break),
+            Action::Continue => return Ok(Next::Continue),
+            Action::Halt => return Ok(Next::Halt),
+            Action::Goto { condition, target, .. } => {
+                if condition.map_or(Ok(true), |condition| self.holds(condition))? {
+                    return Ok(Next::Goto(*target));
+                }
+            }
+            Action::Test(_) | Action::Count(_) => unreachable!("a test is no statement"),
+        }
+        Ok(Next::Onward)
+    }
+
+    /// Finds the place first, and only then asks for the value.
+    fn assign(
+        &mut self,
+        place: &Place,
+        value: impl FnOnce(&mut Self) -> Result<i64, Abort>,
+    ) -> Result<(), Abort> {
+        match place {
+            Place::Var(var) => self.variables[var.index()] = value(self)?,
+            Place::Element(element) => {
+                let position = self.position(element)?;
+                self.host.arrays[element.array].elements[position] = value(self)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn holds(&self, condition: ExprId) -> Result<bool, Abort> {
+        Ok(self.value(condition)? != 0)
+    }
+
+    fn value(&self, id: ExprId) -> Result<i64, Abort> {
+        let expr = &self.program[id];
+        match &expr.kind {
+            ExprKind::Number(number) => Ok(*number),
+            ExprKind::Truth(truth) => Ok(i64::from(*truth)),
+            ExprKind::Var(var) => Ok(self.variables[var.index()]),
+            ExprKind::Element(element) => {
+                deeper(|| Ok(self.host.arrays[element.array].elements[self.position(element)?]))
+            }
+            ExprKind::Negate(a) => {
+                deeper(|| self.apply(Arithmetic::Sub, 0, self.value(*a)?, expr.site))
+            }
+            ExprKind::Not(a) => deeper(|| Ok(i64::from(!self.holds(*a)?))),
+            ExprKind::Arithmetic(operator, a, b) => {
+                deeper(|| self.apply(*operator, self.value(*a)?, self.value(*b)?, expr.site))
+            }
+            ExprKind::Compare(comparison, a, b) => {
+                deeper(|| Ok(i64::from(comparison.holds(self.value(*a)?, self.value(*b)?))))
+            }
+            ExprKind::And(a, b) => deeper(|| Ok(i64::from(self.holds(*a)? && self.holds(*b)?))),
+            ExprKind::Or(a, b) => deeper(|| Ok(i64::from(self.holds(*a)? || self.holds(*b)?))),
+        }
+    }
+
+    fn apply(&self, operator: Arithmetic, a: i64, b: i64, site: Site) -> Result<i64, Abort> {
+        if self.overflow == Overflow::Fail && operator.overflows(a, b) {
+            return Err(self.host.failure(Failure::Overflow, 0, site));
+        }
+        operator.apply(a, b).ok_or_else(|| self.host.failure(Failure::DivisionByZero, 0, site))
+    }
+
+    /// Where an element stands among those of its array.
+    fn position(&self, element: &Element) -> Result<usize, Abort> {
+        let axes = &self.host.arrays[element.array].axes;
+        let mut position = 0_i64;
+        for (dimension, (&index, axis)) in (0..).zip(element.indices.iter().zip(axes)) {
+            let offset = self.value(index)?.wrapping_sub(axis.first);
+            if !(0..axis.length).contains(&offset) {
+                let failure = Failure::Index { array: element.array, dimension };
+                return Err(self.host.failure(failure, offset, self.program[index].site));
+            }
+            // It can wrap only if a later dimension is empty, and then that index fails.
+            position = position.wrapping_mul(axis.length).wrapping_add(offset);
+        }
+        Ok(position as usize)
+    }
+
+    /// Does the work of a block, between the observer's two looks at it.
+    fn observed<T>(
+        &mut self,
+        block: BlockId,
+        work: impl FnOnce(&mut Self) -> Result<T, Abort>,
+    ) -> Result<T, Abort> {
+        self.show(block, Moment::Entry)?;
+        let result = work(self)?;
+        self.show(block, Moment::Exit)?;
+        Ok(result)
+    }
+
+    fn show(&mut self, block: BlockId, moment: Moment) -> Result<(), Abort> {
+        match (self.observer)(Observation { block, moment, variables: &self.variables }) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(host::timeout(self.site(block))),
+        }
+    }
+
+    fn site(&self, block: BlockId) -> Site {
+        self.program[block].span.into()
+    }
+}

@@ -1,0 +1,10 @@
+//! The two interpreters.
+
+mod ast;
+mod counts;
+mod ir;
+
+pub(crate) use ast::run as ast;
+pub use ast::{Moment, Observation};
+pub use counts::{Counts, Operation};
+pub(crate) use ir::run as ir;

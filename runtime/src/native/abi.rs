@@ -1,0 +1,100 @@
+//! What generated code and the host agree on.
+//!
+//! The code is one function, `fn(frame: *mut i64, alarm: *const AtomicBool) -> i64`. It returns
+//! [`FINISHED`], [`REFUSED`], or the number of one of its [`Stop`]s. The frame is a row of words:
+//!
+//! ```text
+//! | the host | the initial value of each variable … | operands … |
+//! ```
+//!
+//! The operands carry the numbers of a [`Request`] there and its answer back, the final values of
+//! a finished run, and the index of a failed bounds check. So one register serves for all of it.
+
+use cranelift_codegen::FinalizedRelocTarget;
+use cranelift_codegen::ir::ExternalName;
+use whilec_lang::Site;
+use whilec_passes::ir::{Failure, Op};
+
+/// The word of the frame that points to the host.
+pub const HOST_WORD: usize = 0;
+/// The word that holds the initial value of the first variable.
+pub const FIRST_INPUT: usize = 1;
+
+/// The program ran to its end.
+pub const FINISHED: i64 = -1;
+/// A request failed, and the host knows why.
+pub const REFUSED: i64 = -2;
+
+/// What the numbers in one piece of generated code refer to.
+#[derive(Default)]
+pub struct Tables {
+    pub requests: Vec<Request>,
+    pub stops: Vec<Stop>,
+    /// The word of the frame where the operands start.
+    pub first_operand: usize,
+    /// The most operands that are ever in use, at least 1.
+    pub operand_count: usize,
+    /// How many final values a finished run leaves.
+    pub result_count: usize,
+}
+
+/// A print, read or allocation. Its operands are those of the `op`, in order.
+pub struct Request {
+    pub op: Op,
+    pub site: Site,
+}
+
+/// A place where the code gives up of its own accord.
+#[derive(Clone, Copy)]
+pub enum Stop {
+    Check(Failure, Site),
+    Timeout(Site),
+}
+
+/// A function that generated code calls.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Import {
+    /// `(frame, request) -> failed`, as are the next two.
+    Print,
+    Read,
+    Allocate,
+    /// `(address, count, value)`
+    Fill,
+    /// `(divisor) -> multiplier`
+    Reciprocal,
+}
+
+impl Import {
+    pub const ALL: [Import; 5] =
+        [Import::Print, Import::Read, Import::Allocate, Import::Fill, Import::Reciprocal];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Import::Print => "print",
+            Import::Read => "read",
+            Import::Allocate => "allocate",
+            Import::Fill => "fill",
+            Import::Reciprocal => "reciprocal",
+        }
+    }
+
+    /// How many words it takes, and how many it gives.
+    pub fn arity(self) -> (usize, usize) {
+        match self {
+            Import::Print | Import::Read | Import::Allocate => (2, 1),
+            Import::Fill => (3, 0),
+            Import::Reciprocal => (1, 1),
+        }
+    }
+
+    /// Its name in Cranelift's IR. This kind of name is the one that prints as a word.
+    pub fn external_name(self) -> ExternalName {
+        ExternalName::testcase(self.name())
+    }
+
+    /// The import whose address a relocation asks for.
+    pub fn at(target: &FinalizedRelocTarget) -> Option<Import> {
+        let FinalizedRelocTarget::ExternalName(name) = target else { return None };
+        Import::ALL.into_iter().find(|import| import.external_name() == *name)
+    }
+}

@@ -1,0 +1,79 @@
+//! Native code: from the IR through Cranelift to instructions that are run or shown.
+
+mod abi;
+mod assembly;
+mod jit;
+mod target;
+mod translate;
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::{CompiledCode, Context};
+use whilec_lang::ast::Program;
+use whilec_passes::ir::Function;
+
+pub use assembly::AssemblyLine;
+pub(crate) use jit::Jit;
+pub use target::{Target, UnsupportedTarget};
+
+/// How to make native code.
+#[derive(Clone, Debug)]
+pub struct Codegen {
+    /// The machine that it is for.
+    pub target: Target,
+    /// Whether Cranelift's own optimizer runs.
+    pub optimize: bool,
+    /// Whether every loop looks for the end of the time limit.
+    pub stoppable: bool,
+}
+
+/// Native code could not be made. No program is at fault, unless by its sheer size.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("cannot make native code: {0}")]
+pub struct CodegenError(String);
+
+impl CodegenError {
+    fn new(cause: impl std::fmt::Display) -> Self {
+        CodegenError(cause.to_string())
+    }
+}
+
+impl Codegen {
+    /// The function in Cranelift's IR, after Cranelift's optimizer if that runs.
+    pub fn clif(&self, program: &Program, function: &Function) -> Result<String, CodegenError> {
+        let isa = self.target.isa(self.optimize)?;
+        let (clif, _) = translate::translate(program, function, &*isa, self.stoppable);
+        let mut context = Context::for_function(clif);
+        context.optimize(&*isa, &mut ControlPlane::default()).map_err(CodegenError::new)?;
+        // Source offsets would push every line to the right, and tell a reader little.
+        context.func.srclocs.clear();
+        Ok(context.func.display().to_string())
+    }
+
+    /// The function's machine code, disassembled.
+    pub fn assembly(
+        &self,
+        program: &Program,
+        function: &Function,
+    ) -> Result<Vec<AssemblyLine>, CodegenError> {
+        let Compiled { isa, code, .. } = self.compile(program, function)?;
+        assembly::disassemble(&code, &*isa)
+    }
+
+    fn compile(&self, program: &Program, function: &Function) -> Result<Compiled, CodegenError> {
+        let isa = self.target.isa(self.optimize)?;
+        let (clif, tables) = translate::translate(program, function, &*isa, self.stoppable);
+        let mut context = Context::for_function(clif);
+        context
+            .compile(&*isa, &mut ControlPlane::default())
+            .map_err(|error| CodegenError::new(format_args!("{:?}", error.inner)))?;
+        let code = context.take_compiled_code().expect("compiling leaves code");
+        Ok(Compiled { isa, code, tables })
+    }
+}
+
+struct Compiled {
+    isa: OwnedTargetIsa,
+    code: CompiledCode,
+    tables: abi::Tables,
+}

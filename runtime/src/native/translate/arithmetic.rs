@@ -1,0 +1,122 @@
+//! Operators and comparisons, on numbers and on vectors.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I64, I64X2};
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use whilec_lang::arithmetic::Arithmetic;
+use whilec_passes::ir::{Binary, Cmp, Op, Type, Value};
+
+use super::Translator;
+
+impl Translator<'_> {
+    pub(super) fn binary(&mut self, operator: Binary, a: Value, b: Value) -> clif::Value {
+        let a = self.value(a);
+        if let Some(divisor) = self.function.constant(b)
+            && operator.divides()
+        {
+            return self.divide_by_constant(operator, a, divisor);
+        }
+        let b = self.value(b);
+        self.apply(operator, a, b)
+    }
+
+    pub(super) fn vector_binary(&mut self, operator: Binary, a: Value, b: Value) -> clif::Value {
+        use Binary::*;
+        let (a, b) = (self.value(a), self.value(b));
+        if matches!(operator, Add | Sub | Mul | And | Or | Xor | Shl | Shr | Sar) {
+            return self.apply(operator, a, b);
+        }
+        // Neither architecture has the rest for 64-bit lanes.
+        let [low, high] = [0, 1].map(|lane| {
+            let [a, b] = [a, b].map(|vector| self.builder.ins().extractlane(vector, lane));
+            self.apply(operator, a, b)
+        });
+        self.two_lanes(low, high)
+    }
+
+    fn apply(&mut self, operator: Binary, a: clif::Value, b: clif::Value) -> clif::Value {
+        let ins = self.builder.ins();
+        match operator {
+            Binary::Add => ins.iadd(a, b),
+            Binary::Sub => ins.isub(a, b),
+            Binary::Mul => ins.imul(a, b),
+            Binary::MulHigh => ins.smulhi(a, b),
+            Binary::MulHighUnsigned => ins.umulhi(a, b),
+            Binary::And => ins.band(a, b),
+            Binary::Or => ins.bor(a, b),
+            Binary::Xor => ins.bxor(a, b),
+            Binary::Shl => ins.ishl(a, b),
+            Binary::Shr => ins.ushr(a, b),
+            Binary::Sar => ins.sshr(a, b),
+            Binary::Div | Binary::Rem => self.divide(operator, a, b),
+            Binary::NarrowDiv | Binary::NarrowRem => self.divide_narrow(operator, a, b),
+            Binary::Width => {
+                let (zeros, bits) = (ins.clz(a), self.int(64));
+                let width = self.builder.ins().isub(bits, zeros);
+                self.builder.ins().smax(width, b)
+            }
+        }
+    }
+
+    /// A flag for numbers, and a mask for vectors.
+    pub(super) fn compare(&mut self, cmp: Cmp, a: Value, b: Value) -> clif::Value {
+        let code = match cmp {
+            Cmp::Eq => IntCC::Equal,
+            Cmp::Ne => IntCC::NotEqual,
+            Cmp::Lt => IntCC::SignedLessThan,
+            Cmp::Le => IntCC::SignedLessThanOrEqual,
+            Cmp::Below => IntCC::UnsignedLessThan,
+            Cmp::BelowEq => IntCC::UnsignedLessThanOrEqual,
+        };
+        let (a, b) = (self.value(a), self.value(b));
+        self.builder.ins().icmp(code, a, b)
+    }
+
+    /// Something to branch or select on, which is 0 just when the value is.
+    pub(super) fn condition(&mut self, value: Value) -> clif::Value {
+        match self.function[value].op {
+            Op::Compare(cmp, a, b) => self.compare(cmp, a, b),
+            _ => self.value(value),
+        }
+    }
+
+    pub(super) fn select(&mut self, condition: Value, a: Value, b: Value) -> clif::Value {
+        let (a, b) = (self.value(a), self.value(b));
+        if self.function[condition].ty == Type::Vector {
+            let mask = self.value(condition);
+            return self.builder.ins().bitselect(mask, a, b);
+        }
+        let condition = self.condition(condition);
+        self.builder.ins().select(condition, a, b)
+    }
+
+    pub(super) fn overflows(&mut self, operator: Arithmetic, a: Value, b: Value) -> clif::Value {
+        let (a, b) = (self.value(a), self.value(b));
+        let flag = match operator {
+            Arithmetic::Add => self.builder.ins().sadd_overflow(a, b).1,
+            Arithmetic::Sub => self.builder.ins().ssub_overflow(a, b).1,
+            Arithmetic::Mul => self.builder.ins().smul_overflow(a, b).1,
+            Arithmetic::Div => {
+                let smallest = self.builder.ins().icmp_imm_s(IntCC::Equal, a, i64::MIN);
+                let minus_one = self.builder.ins().icmp_imm_s(IntCC::Equal, b, -1);
+                self.builder.ins().band(smallest, minus_one)
+            }
+            Arithmetic::Rem => return self.int(0),
+        };
+        self.builder.ins().uextend(I64, flag)
+    }
+
+    pub(super) fn pack(&mut self, low: Value, high: Value) -> clif::Value {
+        let first = self.value(low);
+        if low == high {
+            return self.builder.ins().splat(I64X2, first);
+        }
+        let second = self.value(high);
+        self.two_lanes(first, second)
+    }
+
+    fn two_lanes(&mut self, low: clif::Value, high: clif::Value) -> clif::Value {
+        let vector = self.builder.ins().splat(I64X2, low);
+        self.builder.ins().insertlane(vector, high, 1)
+    }
+}

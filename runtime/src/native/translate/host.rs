@@ -1,0 +1,149 @@
+//! The generated side of the [`abi`](crate::native::abi): the frame, calls, and the ways out.
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, ExtFuncData, InstBuilder, MemFlagsData, Signature,
+};
+use cranelift_entity::EntityRef;
+use whilec_lang::Site;
+use whilec_lang::ast::Var;
+use whilec_passes::ir::{Value, ValueData};
+
+use super::Translator;
+use crate::native::abi::{FINISHED, FIRST_INPUT, Import, REFUSED, Request, Stop};
+
+/// The cold blocks through which a run fails. Each is made when it is first needed.
+#[derive(Default)]
+pub struct Exits {
+    /// It takes the number of a [`Stop`].
+    plain: Option<clif::Block>,
+    /// It takes that, and a number for the message.
+    quoting: Option<clif::Block>,
+    refused: Option<clif::Block>,
+}
+
+impl Translator<'_> {
+    pub(super) fn input(&mut self, var: Var) -> clif::Value {
+        let word = FIRST_INPUT + var.index();
+        assert!(word < self.tables.first_operand, "the function belongs to another program");
+        // Inputs never change, so Cranelift may put the load off until the value is needed.
+        let flags = MemFlagsData::trusted().with_readonly().with_can_move();
+        self.builder.ins().load(I64, flags, self.frame, frame_offset(word))
+    }
+
+    /// Asks the host to do an operation, and gives its answer if it has one.
+    pub(super) fn request(&mut self, import: Import, data: &ValueData) -> Option<clif::Value> {
+        self.store_operands(&data.op.operands());
+        let number = self.int(self.tables.requests.len() as i64);
+        self.tables.requests.push(Request { op: data.op.clone(), site: data.site });
+        let failed = self.call(import, &[self.frame, number]).expect("a request gives a status");
+
+        let refused = self.exits.refused.unwrap_or_else(|| self.cold_block());
+        self.exits.refused = Some(refused);
+        let served = self.new_block();
+        self.builder.ins().brif(failed, refused, &[], served, &[]);
+        self.builder.switch_to_block(served);
+        data.op.has_result().then(|| {
+            let (flags, offset) = self.operand(0);
+            self.builder.ins().load(I64, flags, self.frame, offset)
+        })
+    }
+
+    pub(super) fn call(&mut self, import: Import, args: &[clif::Value]) -> Option<clif::Value> {
+        let builder = &mut self.builder;
+        let callee = *self.imports[import as usize].get_or_insert_with(|| {
+            let (params, returns) = import.arity();
+            let signature = builder.import_signature(Signature {
+                params: vec![AbiParam::new(I64); params],
+                returns: vec![AbiParam::new(I64); returns],
+                call_conv: builder.func.signature.call_conv,
+            });
+            let name = import.external_name();
+            // Not colocated: the host may be further away than a direct call reaches.
+            builder.import_function(ExtFuncData {
+                name,
+                signature,
+                colocated: false,
+                patchable: false,
+            })
+        });
+        let call = builder.ins().call(callee, args);
+        builder.inst_results(call).first().copied()
+    }
+
+    /// Ends the run with these final values.
+    pub(super) fn finish(&mut self, shown: &[Value]) {
+        self.locate(Site::default());
+        self.store_operands(shown);
+        self.tables.result_count = shown.len();
+        let status = self.int(FINISHED);
+        self.builder.ins().return_(&[status]);
+    }
+
+    /// Goes on if the condition holds. The way out needs no value but the `quoted` one.
+    pub(super) fn stop_unless(&mut self, holds: clif::Value, stop: Stop, quoted: Option<Value>) {
+        let (passed, failed) = (self.new_block(), self.cold_block());
+        self.builder.ins().brif(holds, passed, &[], failed, &[]);
+
+        self.builder.switch_to_block(failed);
+        let number = self.int(self.tables.stops.len() as i64).into();
+        self.tables.stops.push(stop);
+        if let Some(quoted) = quoted {
+            let exit = self.exits.quoting.unwrap_or_else(|| self.exit_block(2));
+            self.exits.quoting = Some(exit);
+            let quoted = self.value(quoted).into();
+            self.builder.ins().jump(exit, &[number, quoted]);
+        } else {
+            let exit = self.exits.plain.unwrap_or_else(|| self.exit_block(1));
+            self.exits.plain = Some(exit);
+            self.builder.ins().jump(exit, &[number]);
+        }
+        self.builder.switch_to_block(passed);
+    }
+
+    /// Fills in the exits that were needed, last in the function.
+    pub(super) fn finish_exits(&mut self) {
+        self.locate(Site::default());
+        let Exits { plain, quoting, refused } = self.exits;
+        for exit in [plain, quoting, refused].into_iter().flatten() {
+            self.builder.switch_to_block(exit);
+            let params = self.builder.block_params(exit);
+            let (status, quoted) = (params.first().copied(), params.get(1).copied());
+            if let Some(quoted) = quoted {
+                self.store_operand(0, quoted);
+            }
+            let status = status.unwrap_or_else(|| self.int(REFUSED));
+            self.builder.ins().return_(&[status]);
+        }
+    }
+
+    fn exit_block(&mut self, param_count: usize) -> clif::Block {
+        let block = self.cold_block();
+        for _ in 0..param_count {
+            self.builder.append_block_param(block, I64);
+        }
+        block
+    }
+
+    fn store_operands(&mut self, operands: &[Value]) {
+        self.tables.operand_count = self.tables.operand_count.max(operands.len());
+        for (position, &operand) in operands.iter().enumerate() {
+            let value = self.value(operand);
+            self.store_operand(position, value);
+        }
+    }
+
+    fn store_operand(&mut self, position: usize, value: clif::Value) {
+        let (flags, offset) = self.operand(position);
+        self.builder.ins().store(flags, value, self.frame, offset);
+    }
+
+    fn operand(&mut self, position: usize) -> (MemFlagsData, i32) {
+        let flags = self.region_flags(0, "operands").with_aligned();
+        (flags, frame_offset(self.tables.first_operand + position))
+    }
+}
+
+fn frame_offset(word: usize) -> i32 {
+    i32::try_from(word * size_of::<i64>()).expect("the limit on source size keeps the frame small")
+}

@@ -1,0 +1,264 @@
+//! Translates the IR to Cranelift's, block for block and value for value.
+//!
+//! Constants and comparisons are made afresh at each use, so that instruction selection sees them
+//! next to their user and folds them into an immediate or a conditional jump.
+
+mod arithmetic;
+mod division;
+mod host;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64, I64X2};
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, AliasRegionData, BlockArg, InstBuilder, MemFlagsData, Signature,
+    SourceLoc, UserFuncName,
+};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use whilec_lang::Site;
+use whilec_lang::ast::{ArrayId, Program};
+use whilec_passes::ir::{Block, Cmp, Edge, Exit, Failure, Function, Heat, Op, Type, Value};
+
+use super::abi::{FIRST_INPUT, Import, Stop, Tables};
+
+/// Cranelift's alias analysis keeps a word for each region in each block, so the arrays of a
+/// program that has more than this share regions.
+const ARRAY_REGIONS: usize = 16;
+
+/// The function in Cranelift's IR, with the tables that its numbers refer to.
+pub fn translate(
+    program: &Program,
+    function: &Function,
+    isa: &dyn TargetIsa,
+    stoppable: bool,
+) -> (clif::Function, Tables) {
+    let mut signature = Signature::new(isa.default_call_conv());
+    signature.params = vec![AbiParam::new(I64); 2];
+    signature.returns = vec![AbiParam::new(I64)];
+    let mut output = clif::Function::with_name_signature(UserFuncName::testcase("main"), signature);
+    let mut context = FunctionBuilderContext::new();
+    let mut builder = FunctionBuilder::new(&mut output, &mut context);
+
+    let entry = builder.create_block();
+    let [frame, alarm] = [(); 2].map(|()| builder.append_block_param(entry, I64));
+    let first_operand = FIRST_INPUT + program.variables().len();
+    let mut translator = Translator {
+        program,
+        function,
+        builder,
+        values: SecondaryMap::with_capacity(function.value_count()),
+        blocks: SecondaryMap::with_capacity(function.block_count()),
+        frame,
+        alarm: stoppable.then_some(alarm),
+        tables: Tables { first_operand, operand_count: 1, ..Tables::default() },
+        imports: Default::default(),
+        exits: Default::default(),
+        heat: Heat::Normal,
+    };
+    translator.blocks[function.entry()] = entry.into();
+    translator.function();
+
+    let Translator { mut builder, tables, .. } = translator;
+    builder.seal_all_blocks();
+    builder.finalize(isa.frontend_config());
+    (output, tables)
+}
+
+struct Translator<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    builder: FunctionBuilder<'a>,
+    values: SecondaryMap<Value, PackedOption<clif::Value>>,
+    /// Where each block starts. Its checks and divisions split it into several of Cranelift's.
+    blocks: SecondaryMap<Block, PackedOption<clif::Block>>,
+    frame: clif::Value,
+    /// The flag that loops look at, if they do.
+    alarm: Option<clif::Value>,
+    tables: Tables,
+    imports: [Option<clif::FuncRef>; Import::ALL.len()],
+    exits: host::Exits,
+    /// The heat of the block that is being translated.
+    heat: Heat,
+}
+
+impl Translator<'_> {
+    fn function(&mut self) {
+        let function = self.function;
+        let order = function.reverse_postorder();
+        // A block that is entered from itself or a later one starts a loop, reducible or not.
+        let mut starts_loop = SecondaryMap::<Block, bool>::new();
+        for &block in &order {
+            self.heat = function[block].heat;
+            if block != function.entry() {
+                self.declare(block);
+            }
+            for edge in function[block].exit.edges() {
+                starts_loop[edge.target] |= self.blocks[edge.target].is_some();
+            }
+        }
+        for block in order {
+            let data = &function[block];
+            self.heat = data.heat;
+            self.builder.switch_to_block(self.blocks[block].unwrap());
+            if starts_loop[block] {
+                self.watch_alarm(data.site);
+            }
+            for &inst in &data.insts {
+                self.locate(function[inst].site);
+                self.values[inst] = self.instruction(inst).into();
+            }
+            self.exit(&data.exit);
+        }
+        self.finish_exits();
+    }
+
+    fn declare(&mut self, block: Block) {
+        let start = self.new_block();
+        self.blocks[block] = start.into();
+        for &param in &self.function[block].params {
+            let ty = clif_type(self.function[param].ty);
+            self.values[param] = self.builder.append_block_param(start, ty).into();
+        }
+    }
+
+    fn instruction(&mut self, inst: Value) -> Option<clif::Value> {
+        let data = &self.function[inst];
+        Some(match (&data.op, data.ty) {
+            (&Op::Input(var), _) => self.input(var),
+            (&Op::Binary(operator, a, b), Type::Int) => self.binary(operator, a, b),
+            (&Op::Binary(operator, a, b), Type::Vector) => self.vector_binary(operator, a, b),
+            (&Op::Compare(cmp, a, b), Type::Int) => {
+                let holds = self.compare(cmp, a, b);
+                self.builder.ins().uextend(I64, holds)
+            }
+            (&Op::Compare(cmp, a, b), Type::Vector) => self.compare(cmp, a, b),
+            (&Op::Select(condition, a, b), _) => self.select(condition, a, b),
+            (&Op::Overflows(operator, a, b), _) => self.overflows(operator, a, b),
+            (&Op::Reciprocal(divisor), _) => {
+                let divisor = self.value(divisor);
+                self.call(Import::Reciprocal, &[divisor])?
+            }
+            (&Op::Pack(a, b), _) => self.pack(a, b),
+            (&Op::Lane(vector, lane), _) => {
+                let vector = self.value(vector);
+                self.builder.ins().extractlane(vector, lane)
+            }
+            (&Op::Check(cmp, a, b, failure), _) => {
+                self.check(cmp, a, b, failure, data.site);
+                return None;
+            }
+            (&Op::Load(array, address), ty) => {
+                let (flags, address) = (self.array_flags(array), self.value(address));
+                self.builder.ins().load(clif_type(ty), flags, address, 0)
+            }
+            (&Op::Store(array, address, value), _) => {
+                let (address, value) = (self.value(address), self.value(value));
+                let flags = self.array_flags(array);
+                self.builder.ins().store(flags, value, address, 0);
+                return None;
+            }
+            (&Op::Fill(_, address, count, value), _) => {
+                let arguments = [address, count, value].map(|operand| self.value(operand));
+                self.call(Import::Fill, &arguments)?
+            }
+            (Op::Allocate(..), _) => self.request(Import::Allocate, data)?,
+            (Op::Read, _) => self.request(Import::Read, data)?,
+            (Op::Print(_), _) => self.request(Import::Print, data)?,
+            (op @ (Op::Const(_) | Op::Param | Op::Get(_) | Op::Set(..) | Op::Alias(_)), _) => {
+                unreachable!("{op:?} stands in no finished block")
+            }
+        })
+    }
+
+    fn exit(&mut self, exit: &Exit) {
+        match exit {
+            Exit::Jump(edge) => {
+                let (target, args) = self.edge(edge);
+                self.builder.ins().jump(target, &args);
+            }
+            Exit::Branch(condition, [yes, no]) => {
+                self.locate(self.function[*condition].site);
+                let ((yes, yes_args), (no, no_args)) = (self.edge(yes), self.edge(no));
+                let condition = self.condition(*condition);
+                self.builder.ins().brif(condition, yes, &yes_args, no, &no_args);
+            }
+            Exit::Return(shown) => self.finish(shown),
+        }
+    }
+
+    fn edge(&mut self, edge: &Edge) -> (clif::Block, Vec<BlockArg>) {
+        let args = edge.args.iter().map(|&arg| self.value(arg).into()).collect();
+        (self.blocks[edge.target].unwrap(), args)
+    }
+
+    fn check(&mut self, cmp: Cmp, a: Value, b: Value, failure: Failure, site: Site) {
+        let holds = self.compare(cmp, a, b);
+        // Only the message of a bad index quotes a number, so no other check keeps one alive.
+        let quoted = matches!(failure, Failure::Index { .. }).then_some(a);
+        self.stop_unless(holds, Stop::Check(failure, site), quoted);
+    }
+
+    fn watch_alarm(&mut self, site: Site) {
+        let Some(alarm) = self.alarm else { return };
+        self.locate(site);
+        // An ordinary load would be moved out of the loop, or answered from an earlier one.
+        let raised = self.builder.ins().atomic_load(I8, MemFlagsData::trusted(), alarm);
+        let in_time = self.builder.ins().icmp_imm_u(IntCC::Equal, raised, 0);
+        self.stop_unless(in_time, Stop::Timeout(site), None);
+    }
+
+    fn value(&mut self, value: Value) -> clif::Value {
+        match self.function.constant(value) {
+            Some(number) => self.int(number),
+            None => self.values[value].expect("a value is defined before its uses"),
+        }
+    }
+
+    fn int(&mut self, number: i64) -> clif::Value {
+        self.builder.ins().iconst(I64, number)
+    }
+
+    /// A block that is as hot as the one being translated.
+    fn new_block(&mut self) -> clif::Block {
+        if self.heat == Heat::Cold { self.cold_block() } else { self.builder.create_block() }
+    }
+
+    fn cold_block(&mut self) -> clif::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Marks the instructions that follow with their source, if they have one.
+    fn locate(&mut self, site: Site) {
+        let unknown = site == Site::default();
+        self.builder.set_srcloc(if unknown {
+            Default::default()
+        } else {
+            SourceLoc::new(site.focus)
+        });
+    }
+
+    /// The flags for an element. They do not say "aligned", since a vector may start at any.
+    fn array_flags(&mut self, array: ArrayId) -> MemFlagsData {
+        let program = self.program;
+        self.region_flags(1 + (array.index() % ARRAY_REGIONS) as u32, &program[array].name)
+    }
+
+    fn region_flags(&mut self, user_id: u32, name: &str) -> MemFlagsData {
+        let regions = &mut self.builder.func.dfg.alias_regions;
+        let region = regions.get(user_id).unwrap_or_else(|| {
+            regions.insert(AliasRegionData { user_id, description: name.to_owned().into() })
+        });
+        MemFlagsData::new().with_notrap().with_alias_region(Some(region))
+    }
+}
+
+fn clif_type(ty: Type) -> clif::Type {
+    match ty {
+        Type::Int => I64,
+        Type::Vector => I64X2,
+    }
+}
