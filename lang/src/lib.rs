@@ -2,6 +2,7 @@
 
 pub mod arithmetic;
 pub mod ast;
+pub mod flow;
 mod span;
 
 pub use span::{Site, Span};

@@ -3,6 +3,7 @@
 //! [`lower()`] turns a program into an [`ir::Function`], and a [`Pipeline`] optimizes it.
 
 pub mod analysis;
+pub mod dataflow;
 pub mod ir;
 mod lower;
 mod opt;

@@ -1,0 +1,119 @@
+//! A flow graph as an analysis sees it, and the orders in which a solver can visit its blocks.
+
+use cranelift_entity::SecondaryMap;
+use whilec_lang::ast::BlockId;
+use whilec_lang::flow::{Edge, FlowGraph};
+
+use super::Direction;
+
+/// The order in which a solver visits the blocks. It changes the work, and not the answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Order {
+    /// From the first block of the text to the last.
+    Text,
+    /// From the last block of the text to the first.
+    Reverse,
+    /// Each block after those that its facts come from, as far as loops allow.
+    #[default]
+    ReversePostorder,
+}
+
+/// A flow graph turned the way that facts travel.
+pub(super) struct Oriented<'g> {
+    graph: &'g FlowGraph<'g>,
+    direction: Direction,
+    /// Every block, whether or not a path reaches it.
+    pub reverse_postorder: Vec<BlockId>,
+    /// Each block's place in `reverse_postorder`.
+    pub rank: SecondaryMap<BlockId, usize>,
+}
+
+impl<'g> Oriented<'g> {
+    pub fn new(graph: &'g FlowGraph<'g>, direction: Direction) -> Self {
+        let mut oriented =
+            Oriented { graph, direction, reverse_postorder: Vec::new(), rank: SecondaryMap::new() };
+        oriented.reverse_postorder = oriented.postorder();
+        oriented.reverse_postorder.reverse();
+        for (rank, &block) in oriented.reverse_postorder.iter().enumerate() {
+            oriented.rank[block] = rank;
+        }
+        oriented
+    }
+
+    /// Whether the boundary value flows into `block`.
+    pub fn is_extremal(&self, block: BlockId) -> bool {
+        match self.direction {
+            Direction::Forward => self.graph.init() == Some(block),
+            Direction::Backward => self.graph.is_final(block),
+        }
+    }
+
+    /// The blocks whose facts flow into `block`, each with the edge between.
+    pub fn sources(&self, block: BlockId) -> impl Iterator<Item = (BlockId, Edge)> {
+        let edges = self.direction.orient(self.graph.incoming(block), self.graph.outgoing(block)).0;
+        edges.iter().map(|&edge| (self.direction.orient(edge.from, edge.to).0, edge))
+    }
+
+    /// The blocks that the facts of `block` flow into, each with the edge between.
+    pub fn targets(&self, block: BlockId) -> impl Iterator<Item = (BlockId, Edge)> {
+        let edges = self.direction.orient(self.graph.incoming(block), self.graph.outgoing(block)).1;
+        edges.iter().map(|&edge| (self.direction.orient(edge.from, edge.to).1, edge))
+    }
+
+    /// Whether facts go against the reverse postorder here. Every cycle has such a step.
+    pub fn retreats(&self, source: BlockId, target: BlockId) -> bool {
+        self.rank[source] >= self.rank[target]
+    }
+
+    /// The reverse postorder, cut after each outermost loop. Facts never flow to an earlier stage.
+    pub fn stages(&self) -> Vec<&[BlockId]> {
+        let mut loop_end = None;
+        let ends_stage = |&block: &BlockId| {
+            let latches = self.sources(block).filter(|&(source, _)| self.retreats(source, block));
+            loop_end = loop_end.max(latches.map(|(source, _)| self.rank[source]).max());
+            loop_end == Some(self.rank[block])
+        };
+        self.reverse_postorder.split_inclusive(ends_stage).collect()
+    }
+
+    /// `blocks`, which stand in reverse postorder, put in `order`.
+    pub fn arrange(blocks: &[BlockId], order: Order) -> Vec<BlockId> {
+        let mut blocks = blocks.to_vec();
+        match order {
+            Order::Text => blocks.sort(),
+            Order::Reverse => blocks.sort_by(|a, b| b.cmp(a)),
+            Order::ReversePostorder => {}
+        }
+        blocks
+    }
+
+    /// A depth-first search that tries the farthest target first. Reversed, it then follows the
+    /// text where it can, and has a loop's body before what comes after the loop.
+    fn postorder(&self) -> Vec<BlockId> {
+        enum Visit {
+            Enter(BlockId),
+            Leave(BlockId),
+        }
+        let blocks = || self.graph.program().blocks();
+        let mut postorder = Vec::with_capacity(blocks().len());
+        let mut seen = SecondaryMap::<BlockId, bool>::new();
+        let (mut stack, mut targets) = (Vec::new(), Vec::new());
+        for root in blocks().filter(|&block| self.is_extremal(block)).chain(blocks()) {
+            stack.push(Visit::Enter(root));
+            while let Some(visit) = stack.pop() {
+                match visit {
+                    Visit::Leave(block) => postorder.push(block),
+                    Visit::Enter(block) if seen[block] => {}
+                    Visit::Enter(block) => {
+                        seen[block] = true;
+                        stack.push(Visit::Leave(block));
+                        targets.extend(self.targets(block).map(|(target, _)| target));
+                        targets.sort_by(|a, b| self.direction.orient(a.cmp(b), b.cmp(a)).0);
+                        stack.extend(targets.drain(..).map(Visit::Enter));
+                    }
+                }
+            }
+        }
+        postorder
+    }
+}

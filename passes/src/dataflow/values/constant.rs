@@ -1,0 +1,62 @@
+//! The flat lattice of constant propagation.
+
+use std::fmt;
+
+use whilec_lang::arithmetic::{Arithmetic, Comparison, Overflow};
+
+use super::{Interval, Value};
+
+/// One number, or any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    /// Always this number.
+    Number(i64),
+    /// `NAC`
+    NotAConstant,
+}
+
+impl Value for Constant {
+    const ANY: Self = Self::NotAConstant;
+
+    fn covering(interval: Interval) -> Self {
+        interval.single().map_or(Self::ANY, Self::Number)
+    }
+
+    fn hull(self) -> Interval {
+        match self {
+            Self::Number(number) => Interval::of(number),
+            Self::NotAConstant => Interval::ANY,
+        }
+    }
+
+    fn join(self, other: Self) -> Self {
+        if self == other { self } else { Self::ANY }
+    }
+
+    /// As in the textbook, an operand that is not a constant spoils the result, even in `0 * x`.
+    fn apply(self, operator: Arithmetic, right: Self, overflow: Overflow) -> Option<Self> {
+        let results = self.hull().apply(operator, right.hull(), overflow)?;
+        Some(if self == Self::ANY || right == Self::ANY {
+            Self::ANY
+        } else {
+            Self::covering(results)
+        })
+    }
+
+    /// As in the textbook, a test can rule a branch out but teaches nothing about its operands.
+    fn assume(self, comparison: Comparison, right: Self) -> Option<(Self, Self)> {
+        match (self, right) {
+            (Self::Number(left), Self::Number(right)) if !comparison.holds(left, right) => None,
+            _ => Some((self, right)),
+        }
+    }
+}
+
+impl fmt::Display for Constant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::NotAConstant => f.write_str("NAC"),
+        }
+    }
+}
