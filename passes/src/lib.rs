@@ -9,6 +9,8 @@ mod lower;
 mod opt;
 mod pipeline;
 mod remarks;
+#[cfg(test)]
+mod samples;
 mod transform;
 
 pub use lower::{Lowering, lower};

@@ -4,15 +4,29 @@
 //! outdates it. A pass holds on to what it was given, as a snapshot, while it edits.
 
 mod cfg;
+mod counter;
 mod dominators;
 mod forest;
+mod induction;
+pub(crate) mod linear;
 mod loops;
+pub(crate) mod memory;
+mod ranges;
+mod simple_loop;
+mod uses;
 
 use std::sync::{Arc, OnceLock};
 
 pub use cfg::Cfg;
 pub use dominators::Dominators;
 pub use loops::{Loop, LoopData, Loops};
+
+pub(crate) use counter::{Counter, Reach};
+pub(crate) use induction::Inductions;
+pub(crate) use linear::Linear;
+pub(crate) use ranges::{DivisionRanges, Interval, Ranges};
+pub(crate) use simple_loop::{Carried, SimpleLoop};
+pub(crate) use uses::use_counts;
 
 use crate::ir::Function;
 
@@ -22,6 +36,8 @@ pub(crate) struct Cache {
     cfg: OnceLock<Arc<Cfg>>,
     dominators: OnceLock<Arc<Dominators>>,
     loops: OnceLock<Arc<Loops>>,
+    inductions: OnceLock<Arc<Inductions>>,
+    ranges: OnceLock<Arc<Ranges>>,
 }
 
 impl Cache {
@@ -29,7 +45,10 @@ impl Cache {
         *self = Cache::default();
     }
 
-    pub fn values_changed(&mut self) {}
+    pub fn values_changed(&mut self) {
+        self.inductions.take();
+        self.ranges.take();
+    }
 }
 
 fn cached<T>(cell: &OnceLock<Arc<T>>, compute: impl FnOnce() -> T) -> Arc<T> {
@@ -50,5 +69,13 @@ impl Function {
     /// The natural loops.
     pub fn loops(&self) -> Arc<Loops> {
         cached(&self.cache.loops, || Loops::new(&self.cfg(), &self.dominators()))
+    }
+
+    pub(crate) fn inductions(&self) -> Arc<Inductions> {
+        cached(&self.cache.inductions, || Inductions::new(self))
+    }
+
+    pub(crate) fn ranges(&self) -> Arc<Ranges> {
+        cached(&self.cache.ranges, || Ranges::new(self))
     }
 }

@@ -1,8 +1,9 @@
 //! Writes new instructions, folding each as it goes.
 
+use cranelift_entity::EntityRef;
 use whilec_lang::Site;
 
-use super::{Binary, Block, Cmp, Folded, Function, Op, Origin, Value, fold};
+use super::{Binary, Block, Cmp, Folded, Function, Op, Origin, Value, ValueData, fold};
 
 /// Appends instructions to one block, all with one site.
 pub(crate) struct Builder<'f> {
@@ -32,6 +33,24 @@ impl Function {
     /// A builder at the end of a block.
     pub(crate) fn at_end(&mut self, block: Block, site: Site) -> Builder<'_> {
         Builder { func: self, block, site }
+    }
+
+    /// Appends a copy of an instruction with other operands, or finds what that folds to.
+    pub(crate) fn copy_inst(
+        &mut self,
+        inst: Value,
+        block: Block,
+        map: impl FnMut(Value) -> Value,
+    ) -> Value {
+        let ValueData { mut op, ty, site, name, origin, .. } = self[inst].clone();
+        op.map_operands(map);
+        let existing = self.value_count();
+        let copy = self.at_end(block, site).emit(op);
+        if copy.index() >= existing && self.constant(copy).is_none() {
+            let data = self.value_mut(copy);
+            (data.ty, data.name, data.origin) = (ty, name, origin);
+        }
+        copy
     }
 
     /// Offers each instruction of these blocks to `rule`, with a builder just before it, and

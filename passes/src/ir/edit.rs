@@ -144,13 +144,14 @@ impl Function {
                 self.map_operands(inst, Self::shorten_chain);
             }
             self.blocks[block].insts = insts;
-            let mut exit = std::mem::replace(&mut self.blocks[block].exit, Exit::Return(vec![]));
-            for edge in exit.edges_mut() {
-                let mut params = self[edge.target].params.iter();
-                edge.args.retain(|_| params.next().is_some_and(|&p| self[p].op == Op::Param));
+            for index in 0..self[block].exit.edges().len() {
+                let edge = EdgeId { from: block, index };
+                let mut args = std::mem::take(self.args_mut(edge));
+                let mut params = self[self[edge].target].params.iter();
+                args.retain(|_| params.next().is_some_and(|&param| self[param].op == Op::Param));
+                *self.args_mut(edge) = args;
             }
-            exit.map_operands(|operand| self.shorten_chain(operand));
-            self.blocks[block].exit = exit;
+            self.map_exit_operands(block, Self::shorten_chain);
         }
         for &block in blocks {
             self.blocks[block].params.retain(|&param| self.values[param].op == Op::Param);
@@ -177,8 +178,14 @@ impl Function {
     }
 
     /// Replaces each operand of a block's exit.
-    pub(crate) fn map_exit_operands(&mut self, block: Block, map: impl FnMut(Value) -> Value) {
-        self.block_mut(block).exit.map_operands(map);
+    pub(crate) fn map_exit_operands(
+        &mut self,
+        block: Block,
+        mut map: impl FnMut(&mut Self, Value) -> Value,
+    ) {
+        let mut exit = std::mem::replace(&mut self.block_mut(block).exit, Exit::Return(Vec::new()));
+        exit.map_operands(|operand| map(self, operand));
+        self.blocks[block].exit = exit;
     }
 
     pub(crate) fn value_mut(&mut self, value: Value) -> &mut ValueData {
@@ -213,6 +220,18 @@ impl Function {
     /// Turns a branch into a jump along one of its edges.
     pub(crate) fn always_take(&mut self, edge: EdgeId) {
         self.set_exit(edge.from, Exit::Jump(self[edge].clone()));
+    }
+
+    /// Makes a branch's condition the constant that takes this edge. Its edges keep their names.
+    pub(crate) fn decide(&mut self, edge: EdgeId) {
+        let outcome = self.int((edge == EdgeId::when(edge.from, true)).into());
+        self.set_condition(edge.from, outcome);
+    }
+
+    pub(crate) fn set_condition(&mut self, block: Block, new: Value) {
+        if let Exit::Branch(condition, _) = &mut self.block_mut(block).exit {
+            *condition = new;
+        }
     }
 
     /// Puts a new block in the middle of an edge.

@@ -20,9 +20,10 @@ use whilec_lang::ast::Var;
 
 use crate::analysis::Cache;
 
-pub(crate) use builder::Builder;
+pub(crate) use builder::{Builder, Operand};
 pub(crate) use fold::{Folded, fold};
 pub use op::{ELEMENT_BYTES, Effect, Extent, Failure, MAX_ELEMENTS, Op, Piece};
+pub(crate) use operator::exponent;
 pub use operator::{Binary, Cmp, reciprocal};
 pub use text::Line;
 pub use verify::{VerifyError, verify};
@@ -230,6 +231,13 @@ impl Function {
     /// The block that has this value among its parameters.
     pub(crate) fn block_of_param(&self, value: Value) -> Option<Block> {
         self[value].block.filter(|_| self[value].op == Op::Param)
+    }
+
+    /// What an edge passes to a parameter of its target. Any other value stays what it is.
+    pub(crate) fn argument(&self, edge: EdgeId, value: Value) -> Value {
+        let Edge { target, args } = &self[edge];
+        let index = self[*target].params.iter().position(|&param| param == value);
+        index.map_or(value, |index| args[index])
     }
 
     /// How many instructions and exits these blocks hold.

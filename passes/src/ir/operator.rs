@@ -145,3 +145,8 @@ pub fn reciprocal(divisor: i64) -> i64 {
     let log = Binary::Width.apply((magnitude - 1) as i64, 1);
     ((1_u128 << (63 + log)) / u128::from(magnitude) + 1) as i64
 }
+
+/// `k`, if the number is 2ᵏ or -2ᵏ.
+pub(crate) fn exponent(number: i64) -> Option<i64> {
+    number.unsigned_abs().is_power_of_two().then(|| number.trailing_zeros().into())
+}

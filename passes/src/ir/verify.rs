@@ -4,6 +4,7 @@
 //! - each value is defined once, in the block that it records, and its definition dominates its uses;
 //! - each edge has one argument of the right type for each parameter of its target;
 //! - the operands of each operation have the types that it takes;
+//! - in a reducible graph, each loop has a preheader and one back edge;
 //! - no slot and no alias is left;
 //! - the cached control-flow graph is that of the function.
 
@@ -30,6 +31,12 @@ pub fn verify(func: &Function) -> Result<(), VerifyError> {
     }
     if cfg != *func.cfg() {
         return Err(fail(entry, "the cached graph is out of date".into()));
+    }
+    let loops = func.loops();
+    if let Some(id) =
+        loops.iter().find(|&id| loops.is_reducible() && func.simple_loop(id).is_none())
+    {
+        return Err(fail(loops[id].header, "the loop lacks a preheader or a single latch".into()));
     }
     let mut verifier =
         Verifier { func, dominators: Dominators::new(&cfg), defined: EntitySet::new() };

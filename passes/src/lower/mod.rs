@@ -12,7 +12,7 @@ use whilec_lang::ast::{ArrayId, BlockId, Program, Var};
 
 use crate::ir::{Block, Edge, Exit, Function, Heat, Op, Origin, Slot, Type, Value};
 use crate::transform::ssa::{self, SlotData, Slots};
-use crate::transform::tidy::tidy_values;
+use crate::transform::tidy::{simplify_loops, tidy_values};
 
 /// What lowering needs to know besides the program.
 #[derive(Clone, Debug, Default)]
@@ -41,6 +41,7 @@ pub fn lower(program: &Program, options: &Lowering) -> Function {
     lowerer.inputs();
     lowerer.program();
     let Lowerer { mut func, slots, .. } = lowerer;
+    simplify_loops(&mut func);
     ssa::promote(&mut func, &slots);
     tidy_values(&mut func);
     func.renumbered()

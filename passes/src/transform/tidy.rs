@@ -3,6 +3,8 @@
 //! It removes what an edit leaves behind: aliases, branches that have only one way to go, needless
 //! parameters and blocks, and unused temporaries. What the source assigns to a variable stays even
 //! when it is unused, so that only `dce` has the effect of `dce`.
+//!
+//! It also gives every loop a preheader and a single latch, which the loop passes rely on.
 
 use cranelift_entity::EntitySet;
 
@@ -12,7 +14,7 @@ use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Value};
 pub(crate) fn tidy(func: &mut Function) {
     loop {
         tidy_values(func);
-        if !(fold_branches(func) || shorten_paths(func)) {
+        if !(fold_branches(func) || shorten_paths(func) || simplify_loops(func)) {
             break;
         }
     }
@@ -61,6 +63,32 @@ fn replace_needless_params(func: &mut Function) {
     }
 }
 
+/// Leads all the entries of a loop through one block that jumps to it, and all its back edges
+/// through one.
+pub(crate) fn simplify_loops(func: &mut Function) -> bool {
+    let cfg = func.cfg();
+    let mut funnels = Vec::new();
+    for &header in cfg.order().iter().filter(|&&block| cfg.starts_cycle(block)) {
+        let incoming = cfg.incoming(header);
+        let first_back = incoming.partition_point(|edge| !cfg.retreats(edge.from, header));
+        let (entries, back_edges) = incoming.split_at(first_back);
+        if !matches!(entries, [only] if matches!(func[only.from].exit, Exit::Jump(_))) {
+            funnels.push((header, entries));
+        }
+        if back_edges.len() > 1 {
+            funnels.push((header, back_edges));
+        }
+    }
+    if funnels.is_empty() || !func.loops().is_reducible() {
+        return false;
+    }
+    for (header, edges) in funnels {
+        let funnel = func.add_forwarder(header);
+        edges.iter().for_each(|&edge| func.edge_mut(edge).target = funnel);
+    }
+    true
+}
+
 fn fold_branches(func: &mut Function) -> bool {
     let mut changed = false;
     for &block in func.cfg().order() {
@@ -99,7 +127,7 @@ fn shorten_paths(func: &mut Function) -> bool {
         for index in 0..func[block].exit.edges().len() {
             let edge = EdgeId { from: block, index };
             let middle = &func[func[edge].target];
-            // A loop keeps its preheader and its one latch, which the loop passes would put back.
+            // A loop keeps its preheader and its latch.
             if let ([], [], Exit::Jump(onward)) = (&*middle.params, &*middle.insts, &middle.exit)
                 && !cfg.starts_cycle(onward.target)
             {

@@ -1,0 +1,64 @@
+//! Range analysis: which numbers each value can be, and so which tests have only one outcome.
+//!
+//! It walks the dominator tree several times. Each walk guesses an interval for what comes round a
+//! loop or out of an array, and widens the guess if it proves too small. Once every guess holds,
+//! one walk tightens them, and the last adds inequalities between values and gives the verdicts.
+
+mod facts;
+mod inequality;
+mod interval;
+mod walk;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use interval::Interval;
+
+use crate::ir::{EdgeId, Function, Value};
+
+/// After this many walks a guess that fails is given up, and after twice as many all are.
+const PATIENCE: u32 = 10;
+
+/// What the analysis found. Each verdict holds where its instruction or branch now stands.
+#[derive(Debug, Default)]
+pub(crate) struct Ranges {
+    /// The checks that cannot fail.
+    pub passing_checks: FxHashSet<Value>,
+    /// The comparisons and overflow tests that have one outcome.
+    pub outcomes: FxHashMap<Value, bool>,
+    /// The edges that their branches always take.
+    pub certain_edges: Vec<EdgeId>,
+    pub divisions: FxHashMap<Value, DivisionRanges>,
+}
+
+/// What is known of the operands of a `/` or `%`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct DivisionRanges {
+    pub dividend: Interval,
+    pub divisor: Interval,
+    /// Bits of the dividend that are 0.
+    pub clear_bits: i64,
+}
+
+impl Ranges {
+    pub fn new(func: &Function) -> Self {
+        let mut walker = walk::Walker::new(func);
+        for round in 1.. {
+            walker.walk();
+            let held = match round {
+                ..PATIENCE => walker.revise_guesses(Interval::widen),
+                _ => walker.revise_guesses(|_, _| Interval::ANY),
+            };
+            if held {
+                walker.tighten_guesses();
+                walker.walk();
+                walker.tighten_guesses();
+                break;
+            }
+            if round == 2 * PATIENCE {
+                walker.give_up_guesses();
+                break;
+            }
+        }
+        walker.judge()
+    }
+}

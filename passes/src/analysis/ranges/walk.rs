@@ -1,0 +1,274 @@
+//! One walk of the range analysis over the function.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use rustc_hash::FxHashMap;
+use whilec_lang::ast::ArrayId;
+
+use super::facts::Facts;
+use super::{DivisionRanges, Interval, Ranges};
+use crate::analysis::{Carried, SimpleLoop};
+use crate::ir::{
+    Binary, Block, Cmp, EdgeId, Exit, Extent, Function, MAX_ELEMENTS, Op, Type, Value,
+};
+
+/// Something that a walk needs before it has seen all of it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Unseen {
+    /// What retreating edges pass to this parameter.
+    ComesRound(Value),
+    /// What is stored in this array.
+    Contents(ArrayId),
+}
+
+pub(super) struct Walker<'f> {
+    func: &'f Function,
+    facts: Facts<'f>,
+    guessed: FxHashMap<Unseen, Interval>,
+    seen: FxHashMap<Unseen, Interval>,
+    /// What the forward edges walked so far pass to each parameter.
+    arriving: SecondaryMap<Value, Option<Interval>>,
+    /// The additions that did not wrap in the walk before, and whether they add or take away.
+    rising: EntitySet<Value>,
+    falling: EntitySet<Value>,
+    verdicts: Ranges,
+}
+
+impl<'f> Walker<'f> {
+    pub fn new(func: &'f Function) -> Self {
+        Walker {
+            func,
+            facts: Facts::new(func),
+            guessed: FxHashMap::default(),
+            seen: FxHashMap::default(),
+            arriving: SecondaryMap::new(),
+            rising: EntitySet::new(),
+            falling: EntitySet::new(),
+            verdicts: Ranges::default(),
+        }
+    }
+
+    /// Enlarges each guess that the last walk exceeded. Says whether they all held.
+    pub fn revise_guesses(&mut self, enlarge: impl Fn(Interval, Interval) -> Interval) -> bool {
+        let mut held = true;
+        for (&unseen, &seen) in &self.seen {
+            let old = self.guessed.get(&unseen).copied();
+            if old.is_none_or(|old| old.join(seen) != old) {
+                self.guessed.insert(unseen, old.map_or(seen, |old| enlarge(old, seen)));
+                held = false;
+            }
+        }
+        held
+    }
+
+    /// What a walk sees from true guesses is true as well.
+    pub fn tighten_guesses(&mut self) {
+        self.guessed = std::mem::take(&mut self.seen);
+    }
+
+    pub fn give_up_guesses(&mut self) {
+        self.guessed.values_mut().for_each(|guess| *guess = Interval::ANY);
+        self.walk();
+    }
+
+    pub fn judge(mut self) -> Ranges {
+        self.facts.relational = true;
+        self.walk();
+        self.verdicts
+    }
+
+    pub fn walk(&mut self) {
+        let (func, cfg, dominators) = (self.func, self.func.cfg(), self.func.dominators());
+        self.seen.clear();
+        let mut path: Vec<(Block, usize)> = Vec::new();
+        for &block in dominators.preorder() {
+            while let Some((_, mark)) =
+                path.pop_if(|&mut (top, _)| !dominators.dominates(top, block))
+            {
+                self.facts.forget_since(mark);
+            }
+            path.push((block, self.facts.mark()));
+            if let &[only] = cfg.incoming(block) {
+                self.learn_edge(only);
+            }
+            self.params(block);
+            func[block].insts.iter().for_each(|&inst| self.inst(inst));
+            self.judge_branch(block);
+            for index in 0..func[block].exit.edges().len() {
+                let edge = EdgeId { from: block, index };
+                self.pass_arguments(edge, cfg.retreats(block, func[edge].target));
+            }
+        }
+        self.facts.forget_since(0);
+    }
+
+    fn learn_edge(&mut self, edge: EdgeId) {
+        if let Exit::Branch(condition, _) = self.func[edge.from].exit {
+            self.facts.learn_outcome(condition, edge == EdgeId::when(edge.from, true));
+        }
+    }
+
+    fn pass_arguments(&mut self, edge: EdgeId, retreats: bool) {
+        let func = self.func;
+        let mark = self.facts.mark();
+        if !func[edge].args.is_empty() {
+            self.learn_edge(edge);
+        }
+        for (&arg, &param) in func[edge].args.iter().zip(&func[func[edge].target].params) {
+            let interval = self.facts.interval(arg);
+            if retreats {
+                self.see(Unseen::ComesRound(param), interval);
+            } else {
+                self.arriving[param] =
+                    Some(self.arriving[param].map_or(interval, |x| x.join(interval)));
+            }
+        }
+        self.facts.forget_since(mark);
+    }
+
+    fn see(&mut self, unseen: Unseen, interval: Interval) {
+        self.seen.entry(unseen).and_modify(|seen| *seen = seen.join(interval)).or_insert(interval);
+    }
+
+    fn with_guess(&self, known: Interval, unseen: Unseen) -> Interval {
+        self.guessed.get(&unseen).map_or(known, |guess| guess.join(known))
+    }
+
+    fn params(&mut self, block: Block) {
+        let func = self.func;
+        for &param in &func[block].params {
+            let arriving = self.arriving[param].take().unwrap_or_default();
+            self.facts.define(param, self.with_guess(arriving, Unseen::ComesRound(param)));
+        }
+        if self.facts.relational
+            && let Some(simple) = func.loops().innermost(block).and_then(|id| func.simple_loop(id))
+            && simple.header == block
+        {
+            simple.carried(func).for_each(|carried| self.learn_progress(simple, carried));
+        }
+    }
+
+    /// A variable that only rises is never below its start, nor above a bound that it steps up to.
+    fn learn_progress(&mut self, simple: SimpleLoop, Carried { param, start, next }: Carried) {
+        let func = self.func;
+        let Op::Binary(_, from, by) = func[next].op else { return };
+        let rises = self.rising.contains(next);
+        if from != param || !(rises || self.falling.contains(next)) {
+            return;
+        }
+        let in_order = |a, b| if rises { (a, b) } else { (b, a) };
+        let (low, high) = in_order(start, param);
+        self.facts.learn(Cmp::Le, low, high);
+
+        if let (Some(1 | -1), &[guard]) = (func.constant(by), func.cfg().incoming(simple.latch()))
+            && guard == EdgeId::when(guard.from, true)
+            && let Exit::Branch(condition, _) = func[guard.from].exit
+            && let Op::Compare(Cmp::Lt, a, b) = func[condition].op
+            && let (tested, bound) = in_order(a, b)
+            && tested == param
+            && func[bound].block.is_none_or(|home| !func.loops().contains(simple.id, home))
+            && let (low, high) = in_order(start, bound)
+            && self.facts.proves(Cmp::Le, low, high)
+        {
+            self.facts.learn(Cmp::Le, a, b);
+        }
+    }
+
+    fn inst(&mut self, inst: Value) {
+        if self.facts.relational {
+            self.judge_inst(inst);
+        }
+        let of = |value| self.facts.interval(value);
+        let interval = match self.func[inst].op {
+            Op::Binary(op, a, b) => Interval::apply(op, of(a), of(b)),
+            Op::Compare(..) | Op::Overflows(..) => Interval::TRUTH,
+            Op::Select(_, a, b) => of(a).join(of(b)),
+            Op::Load(array, _) => self.with_guess(Interval::point(0), Unseen::Contents(array)),
+            _ => Interval::ANY,
+        };
+        let is_number = self.func[inst].ty == Type::Int;
+        self.facts.define(inst, if is_number { interval } else { Interval::ANY });
+        match self.func[inst].op {
+            Op::Binary(op, a, b) => self.learn_result(inst, op, a, b),
+            Op::Check(cmp, a, b, _) => self.facts.learn(cmp, a, b),
+            Op::Store(array, _, value) | Op::Fill(array, _, _, value) => {
+                self.see(Unseen::Contents(array), self.facts.interval(value));
+            }
+            Op::Allocate(_, ref extents) => {
+                for extent in extents {
+                    if let Extent::Length(length) = *extent {
+                        self.facts.narrow(length, Interval::new(0, MAX_ELEMENTS));
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn learn_result(&mut self, result: Value, op: Binary, a: Value, b: Value) {
+        let (left, right) = (self.facts.interval(a), self.facts.interval(b));
+        let exact = self.facts.is_exact(result);
+        let (adds, takes) = match op {
+            Binary::Add if exact => (right.low >= 0, right.high <= 0),
+            Binary::Sub if exact => (right.high <= 0, right.low >= 0),
+            _ => (false, false),
+        };
+        for (set, member) in [(&mut self.rising, adds), (&mut self.falling, takes)] {
+            if member {
+                set.insert(result)
+            } else {
+                set.remove(result)
+            };
+        }
+        match op {
+            _ if !self.facts.relational || right.low < 1 => {}
+            Binary::Rem => self.facts.learn_sum(&[(b, 1), (result, -1)], -1),
+            Binary::Div if left.low >= 0 => {
+                self.facts.learn_sum(&[(a, 1), (result, -right.low)], 0)
+            }
+            _ => {}
+        }
+    }
+
+    fn judge_inst(&mut self, inst: Value) {
+        let facts = &self.facts;
+        match self.func[inst].op {
+            Op::Check(cmp, a, b, _) if facts.proves(cmp, a, b) => {
+                self.verdicts.passing_checks.insert(inst);
+            }
+            Op::Compare(cmp, a, b) if self.func[inst].ty == Type::Int => {
+                self.verdicts
+                    .outcomes
+                    .extend(facts.decide(cmp, a, b).map(|outcome| (inst, outcome)));
+            }
+            Op::Overflows(op, a, b) => {
+                let (a, b) = (facts.interval(a), facts.interval(b));
+                let fits = match op.into() {
+                    Binary::Div => !a.contains(i64::MIN) || !b.contains(-1),
+                    op => Interval::exact(op, a, b).is_some(),
+                };
+                self.verdicts.outcomes.extend(fits.then_some((inst, false)));
+            }
+            Op::Binary(op, a, b) if op.divides() => {
+                let sign = if facts.proves_natural(a) { Interval::NATURAL } else { Interval::ANY };
+                let (dividend, divisor) = (facts.interval(a).meet(sign), facts.interval(b));
+                let clear_bits = facts.clear_bits(a);
+                self.verdicts
+                    .divisions
+                    .insert(inst, DivisionRanges { dividend, divisor, clear_bits });
+            }
+            _ => {}
+        }
+    }
+
+    /// More may be known at a branch than where its condition was computed.
+    fn judge_branch(&mut self, block: Block) {
+        if self.facts.relational
+            && let Exit::Branch(condition, _) = self.func[block].exit
+            && let Op::Compare(cmp, a, b) = self.func[condition].op
+            && self.func[block].insts.last() != Some(&condition)
+            && let Some(outcome) = self.facts.decide(cmp, a, b)
+        {
+            self.verdicts.certain_edges.push(EdgeId::when(block, outcome));
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Register promotion: keeps an element that a loop updates again and again in a variable.
+//!
+//! ```text
+//! repeat C[i] := C[i] + A[k]; … until b   ⇒   t := C[i]; repeat t := t + A[k]; … until b; C[i] := t
+//! ```
+//!
+//! Safety: the loop touches no other element of that array, and is certain to touch this one before
+//! any check, so the early load is in bounds. Every exit writes the value back. An error need not,
+//! since nothing reads an array after one.
+
+use rustc_hash::FxHashMap;
+use whilec_lang::ast::ArrayId;
+
+use super::Context;
+use super::loop_choice::inner_loops;
+use crate::analysis::{Loops, SimpleLoop, memory};
+use crate::ir::{EdgeId, Function, Op, Origin, Type, Value};
+use crate::transform::ssa::{self, SlotData, Slots};
+
+pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    let loops = func.loops();
+    let mut slots = Slots::new();
+    for simple in inner_loops(func, context) {
+        let elements = promotable(func, simple, &loops, context);
+        if elements.is_empty() {
+            continue;
+        }
+        let blocks = loops[simple.id].own_blocks.iter();
+        let mut exits: Vec<_> = blocks
+            .flat_map(|&from| {
+                (0..func[from].exit.edges().len()).map(move |index| EdgeId { from, index })
+            })
+            .collect();
+        exits.retain(|&edge| !loops.contains(simple.id, func[edge].target));
+        let exits: Vec<_> = exits.into_iter().map(|edge| func.split_edge(edge)).collect();
+
+        for Element { array, address, accesses } in elements {
+            let site = func[accesses[0]].site;
+            let slot = slots.push(SlotData { ty: Type::Int, name: None });
+            let first =
+                func.append(simple.preheader(), Op::Load(array, address), site, Origin::Derived);
+            func.append(simple.preheader(), Op::Set(slot, first), site, Origin::Derived);
+            for access in accesses {
+                let op = &mut func.value_mut(access).op;
+                *op = if let Op::Store(_, _, value) = *op {
+                    Op::Set(slot, value)
+                } else {
+                    Op::Get(slot)
+                };
+            }
+            for &exit in &exits {
+                let last = func.append(exit, Op::Get(slot), site, Origin::Derived);
+                func.append(exit, Op::Store(array, address, last), site, Origin::Derived);
+            }
+        }
+    }
+    if !slots.is_empty() {
+        ssa::promote(func, &slots);
+    }
+    !slots.is_empty()
+}
+
+/// An element, and all of a loop's loads and stores of its array.
+struct Element {
+    array: ArrayId,
+    address: Value,
+    accesses: Vec<Value>,
+}
+
+fn promotable(
+    func: &Function,
+    simple: SimpleLoop,
+    loops: &Loops,
+    context: &mut Context,
+) -> Vec<Element> {
+    let mut by_array = FxHashMap::<ArrayId, Vec<Value>>::default();
+    for inst in func.insts_of(&loops[simple.id].own_blocks) {
+        if let Op::Load(array, _) | Op::Store(array, ..) | Op::Fill(array, ..) = func[inst].op {
+            by_array.entry(array).or_default().push(inst);
+        }
+    }
+    let is_invariant =
+        |value: Value| func[value].block.is_none_or(|home| !loops.contains(simple.id, home));
+    let mut elements = Vec::new();
+    for (array, address) in
+        memory::certain_to_run(func, simple).filter_map(|inst| func[inst].op.access())
+    {
+        let Some(accesses) = is_invariant(address).then(|| by_array.remove(&array)).flatten()
+        else {
+            continue;
+        };
+        let Some(&store) = accesses.iter().find(|&&inst| matches!(func[inst].op, Op::Store(..)))
+        else {
+            continue;
+        };
+        if accesses.iter().all(|&inst| func.number_access(inst) == Some((array, address))) {
+            context.remarks.applied(&func[store], |code| {
+                format!("{code} is kept in a register during this loop, and written once after it")
+            });
+            elements.push(Element { array, address, accesses });
+        } else {
+            context.remarks.declined(&func[store], |code| {
+                format!(
+                    "{code} stays in memory: the loop may reach the same element by another index"
+                )
+            });
+        }
+    }
+    elements
+}

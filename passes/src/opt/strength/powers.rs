@@ -1,0 +1,90 @@
+//! Multiplication, division and remainder by powers of two become shifts and masks.
+//!
+//! ```text
+//! x * 8   ⇒   x << 3          x / 8   ⇒   (x + (7 if x < 0)) >> 3
+//! ```
+//!
+//! Safety: a shift rounds down and `/` rounds toward zero, so a negative dividend is first raised by
+//! one less than the divisor (Warren, "Hacker's Delight", chapter 10).
+
+use crate::ir::{Binary, Builder, Cmp, Function, Op, Value, exponent};
+use crate::opt::Context;
+
+pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    func.rewrite(func.cfg().order(), |build, inst| {
+        let Op::Binary(op, a, b) = build.func[inst].op else { return None };
+        let constant = |value| build.func.evaluate(value);
+        let (result, how) = match (op, constant(a), constant(b)) {
+            (Binary::Mul, _, Some(factor)) => (multiply(build, a, factor)?, "a shift"),
+            (Binary::Mul, Some(factor), _) => (multiply(build, b, factor)?, "a shift"),
+            (Binary::Div, _, Some(divisor)) => {
+                (divide(build, a, divisor)?, "a shift that still rounds toward zero")
+            }
+            (Binary::Rem, _, Some(divisor)) => {
+                (remainder(build, a, divisor)?, "a mask that keeps the sign")
+            }
+            _ => return None,
+        };
+        context.remarks.applied(&build.func[inst], |code| format!("{code} is done with {how}"));
+        Some(result)
+    })
+}
+
+fn multiply(build: &mut Builder, x: Value, factor: i64) -> Option<Value> {
+    if let Some(k) = exponent(factor) {
+        let shifted = build.binary(Binary::Shl, x, k);
+        return Some(build.mul(shifted, factor.signum()));
+    }
+    // Processors add a value to its double, quadruple or eightfold in one instruction.
+    matches!(factor, 3 | 5 | 9).then(|| {
+        let shifted = build.scale(x, factor - 1);
+        build.add(x, shifted)
+    })
+}
+
+fn divide(build: &mut Builder, x: Value, divisor: i64) -> Option<Value> {
+    let k = exponent(divisor)?;
+    let raised = raise_if_negative(build, x, k);
+    let quotient = build.binary(Binary::Sar, raised, k);
+    Some(build.mul(quotient, divisor.signum()))
+}
+
+fn remainder(build: &mut Builder, x: Value, divisor: i64) -> Option<Value> {
+    let k = exponent(divisor)?;
+    let raised = raise_if_negative(build, x, k);
+    let multiple = build.binary(Binary::And, raised, -1 << k);
+    Some(build.sub(x, multiple))
+}
+
+/// `x + 2ᵏ - 1` if `x` is negative, or else `x`.
+fn raise_if_negative(build: &mut Builder, x: Value, k: i64) -> Value {
+    match k {
+        0 => x,
+        1 => {
+            let sign_bit = build.binary(Binary::Shr, x, 63);
+            build.add(x, sign_bit)
+        }
+        _ => {
+            let raised = build.add(x, !(-1 << k));
+            let is_negative = build.compare(Cmp::Lt, x, 0);
+            build.select(is_negative, raised, x)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samples::{folded, number};
+
+    #[test]
+    fn shifts_and_masks_agree_with_plain_arithmetic() {
+        let rng = &mut fastrand::Rng::with_seed(3);
+        let powers = (0..64).flat_map(|k| [1_i64 << k, -1 << k]);
+        for (c, x) in powers.flat_map(|c| [c; 200]).map(|c| (c, number(rng))) {
+            assert_eq!(folded([x], |b, [x]| multiply(b, x, c)), x.wrapping_mul(c), "{x} * {c}");
+            assert_eq!(folded([x], |b, [x]| divide(b, x, c)), x.wrapping_div(c), "{x} / {c}");
+            assert_eq!(folded([x], |b, [x]| remainder(b, x, c)), x.wrapping_rem(c), "{x} % {c}");
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Loop unrolling: does several iterations for each test.
+//!
+//! ```text
+//! i := 0; while i < 2 do (S; i := i + 1)   ⇒   S[0]; S[1]
+//! while i < n do (S; i := i + 1)           ⇒   while 4 more are sure do (S[i]; … S[i + 3]; i := i + 4);
+//!                                              while i < n do (S; i := i + 1)
+//! ```
+//!
+//! Safety: a test is dropped only where it is sure to pass. A known trip count comes from stepping
+//! the counter as the program would, wrap-around and all. For an unknown one, see
+//! [`crate::transform::counted`].
+
+use super::Context;
+use super::loop_choice::{counted_loops, inner_loops};
+use crate::ir::{Binary, Cmp, Function, Type};
+use crate::transform::copy::Copier;
+use crate::transform::counted::{CountedLoop, FastLoop};
+
+/// The longest loop that is unrolled wholly, in iterations and in instructions afterward.
+const MOST_ITERATIONS: u32 = 16;
+const LARGEST_WHOLE: usize = 256;
+/// The most instructions that a body may have after unrolling by a factor that this pass chose.
+const LARGEST_BODY: usize = 96;
+/// How many levels of a nest can disappear.
+const MOST_LEVELS: usize = 4;
+
+pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    let changed =
+        super::repeat_while_changing(func, MOST_LEVELS, |func| unroll_wholly(func, context));
+    unroll_by_factors(func, context) || changed
+}
+
+fn unroll_wholly(func: &mut Function, context: &mut Context) -> bool {
+    let mut copier = Copier::default();
+    let mut changed = false;
+    for counted in counted_loops(func, context) {
+        let CountedLoop { simple, blocks, counter, .. } = counted;
+        let Some(passes) = counter.known_passes(func, simple, MOST_ITERATIONS) else { continue };
+        let size = func.size_of(&blocks) * passes as usize;
+        if size > LARGEST_WHOLE || !context.may_grow(size) {
+            continue;
+        }
+        context.remarks.applied(func[simple.header].site, |_| {
+            "this loop runs a small, known number of times, so it is written out in full".into()
+        });
+        let mut edge = simple.entry;
+        for _ in 0..passes {
+            let copy = copier.copy_along(func, edge, &blocks, |_| false);
+            func.decide(copy.edge(counter.stay));
+            edge = copy.edge(simple.back);
+        }
+        func.decide(counter.stay.sibling());
+        changed = true;
+    }
+    copier.finish(func);
+    changed
+}
+
+fn unroll_by_factors(func: &mut Function, context: &mut Context) -> bool {
+    let mut plans = Vec::new();
+    for simple in inner_loops(func, context) {
+        let site = func[simple.header].site;
+        let counted = CountedLoop::new(func, simple)
+            .ok_or("it has no counter that moves by a constant step toward a fixed bound");
+        match counted.and_then(|counted| Ok((choose_factor(func, &counted, context)?, counted))) {
+            Ok((1, _)) => {}
+            Ok(plan) => plans.push(plan),
+            Err(reason) => {
+                context.remarks.declined(site, |_| format!("this loop is not unrolled: {reason}"))
+            }
+        }
+    }
+
+    let mut copier = Copier::default();
+    for (copies, counted) in &mut plans {
+        let copies = *copies;
+        context.remarks.applied(func[counted.simple.header].site, |_| {
+            format!("this loop now does {copies} iterations for each test, and a second loop does the rest")
+        });
+        let build = &mut counted.recurrences.before(func);
+        let sure = counted.sure_iterations(build);
+        let iterations = if copies.is_power_of_two() {
+            build.binary(Binary::And, sure, -i64::from(copies))
+        } else {
+            let sure = build.binary(Binary::And, sure, i64::MAX);
+            let rest = build.binary(Binary::Rem, sure, i64::from(copies));
+            build.sub(sure, rest)
+        };
+        let condition = build.compare(Cmp::Ne, iterations, 0);
+        counted.run_ahead(
+            func,
+            &mut copier,
+            FastLoop { condition, iterations, copies, omitted: &|_| false },
+        );
+    }
+    copier.finish(func);
+    !plans.is_empty()
+}
+
+fn choose_factor(
+    func: &Function,
+    counted: &CountedLoop,
+    context: &mut Context,
+) -> Result<u32, &'static str> {
+    let size = func.size_of(&counted.blocks);
+    if func.insts_of(&counted.blocks).iter().any(|&inst| func[inst].ty == Type::Vector) {
+        // `vectorize` has unrolled it already.
+        return Ok(1);
+    }
+    let fitting = [4, 2].into_iter().find(|&factor| size * factor as usize <= LARGEST_BODY);
+    let factor = (context.unroll_factor.or(fitting))
+        .ok_or("its body is so long that the test costs next to nothing")?;
+    let fits = context.may_grow(size * factor as usize);
+    fits.then_some(factor).ok_or("the program has grown enough")
+}

@@ -1,0 +1,39 @@
+//! Vectorization: does two iterations of a simple counted loop with each instruction.
+//!
+//! ```text
+//! while i < n do (s := s + A[i]; i := i + 1)
+//!   ⇒   while several more are sure do (⟨s₀, s₁⟩ := ⟨s₀, s₁⟩ + ⟨A[i], A[i + 1]⟩; i := i + 2);
+//!       s := s₀ + s₁; while i < n do (s := s + A[i]; i := i + 1)
+//! ```
+//!
+//! Safety: two iterations may run side by side only if neither needs what the other computes.
+//! [`plan`] makes sure of that for variables, and for elements as far as it can before the run. One
+//! test before the loop covers the other elements and all the checks.
+
+mod emit;
+mod plan;
+
+use super::Context;
+use super::loop_choice::counted_loops;
+use crate::ir::Function;
+
+pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    let mut changed = false;
+    for mut counted in counted_loops(func, context) {
+        let site = func[counted.simple.header].site;
+        match plan::Plan::new(func, &counted) {
+            Ok(plan) if context.may_grow(plan.size()) => {
+                context.remarks.applied(site, |_| {
+                    "the iterations of this loop are independent, so each instruction now does two of them".into()
+                });
+                emit::vector_loop(func, &mut counted, &plan);
+                changed = true;
+            }
+            Ok(_) => {}
+            Err(reason) => {
+                context.remarks.declined(site, |_| format!("this loop is not vectorized: {reason}"))
+            }
+        }
+    }
+    changed
+}

@@ -1,0 +1,65 @@
+//! Loop versioning: one test before a counted loop replaces the checks in all its iterations.
+//!
+//! ```text
+//! while i < n do (A[i + k] := 0; …)   ⇒   if A[i + k] and A[n - 1 + k] exist then the loop with no check
+//!                                         else the loop as it was
+//! ```
+//!
+//! Safety: see [`crate::transform::precheck`]. If any check might fail, the original loop runs, so
+//! the error comes in the same iteration and after the same output.
+
+use rustc_hash::FxHashSet;
+
+use super::Context;
+use super::loop_choice::counted_loops;
+use crate::ir::{Function, Op};
+use crate::transform::copy::Copier;
+use crate::transform::counted::FastLoop;
+
+/// The most instructions that a loop may have and be copied.
+const LARGEST_LOOP: usize = 200;
+/// In a shorter loop, the test before it costs more than it saves.
+const FEWEST_ITERATIONS: u32 = 8;
+
+pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    let mut copier = Copier::default();
+    let mut changed = false;
+    for mut counted in counted_loops(func, context) {
+        let (checks, others): (Vec<_>, Vec<_>) = (func.insts_of(&counted.blocks).into_iter())
+            .filter(|&inst| matches!(func[inst].op, Op::Check(..)))
+            .partition(|&check| counted.can_precheck(func, check));
+        for check in others {
+            context.remarks.declined(&func[check], |code| {
+                format!(
+                    "{code} is checked in each iteration: one test before the loop cannot cover it"
+                )
+            });
+        }
+        let size = func.size_of(&counted.blocks);
+        let is_worth_it = !checks.is_empty()
+            && size <= LARGEST_LOOP
+            && !counted.is_shorter_than(func, FEWEST_ITERATIONS);
+        if !is_worth_it || !context.may_grow(size) {
+            continue;
+        }
+        for &check in &checks {
+            context.remarks.applied(&func[check], |code| {
+                format!("{code} is checked once before the loop, for all its iterations")
+            });
+        }
+
+        let build = &mut counted.recurrences.before(func);
+        let iterations = counted.sure_iterations(build);
+        let condition = counted.precheck(build, &checks, iterations);
+        let checks: FxHashSet<_> = checks.into_iter().collect();
+        let omitted = &|inst| checks.contains(&inst);
+        counted.run_ahead(
+            func,
+            &mut copier,
+            FastLoop { condition, iterations, copies: 1, omitted },
+        );
+        changed = true;
+    }
+    copier.finish(func);
+    changed
+}

@@ -1,0 +1,135 @@
+//! Runs the iterations of a counted loop that are known in advance in a faster loop before it.
+//!
+//! ```text
+//! while i < n do S   ⇒   if count != 0 and … then repeat S' until i = end;
+//!                        while i < n do S
+//! ```
+//!
+//! The original loop stays and has the last word. It runs whatever is left over, and whatever the
+//! fast loop cannot: a counter that wraps around, or an iteration that fails. So the count has only
+//! to be no more than the truth, and nothing has to be proved about overflow.
+
+use super::copy::Copier;
+use super::recurrence::Recurrences;
+use crate::analysis::{Counter, Reach, SimpleLoop};
+use crate::ir::{Binary, Block, Builder, Cmp, Edge, EdgeId, Exit, Function, Heat, Value};
+
+/// An innermost loop with a counter.
+pub(crate) struct CountedLoop {
+    pub simple: SimpleLoop,
+    /// Its blocks in reverse postorder.
+    pub blocks: Vec<Block>,
+    pub counter: Counter,
+    pub recurrences: Recurrences,
+}
+
+impl CountedLoop {
+    /// Takes the analyses that it needs, so call it before the first edit.
+    pub fn new(func: &Function, simple: SimpleLoop) -> Option<Self> {
+        let blocks = func.loops()[simple.id].own_blocks.clone();
+        let counter = Counter::find(func, simple, &blocks)?;
+        Some(CountedLoop { simple, blocks, counter, recurrences: Recurrences::new(func, simple) })
+    }
+
+    /// Whether the loop is known to run fewer than this many times.
+    pub fn is_shorter_than(&self, func: &Function, iterations: u32) -> bool {
+        self.counter.known_passes(func, self.simple, iterations - 1).is_some()
+    }
+
+    /// Whether the counter's test is the loop's only branch.
+    pub fn is_straight(&self, func: &Function) -> bool {
+        let branches = |block: Block| matches!(func[block].exit, Exit::Branch(..));
+        self.blocks.iter().all(|&block| block == self.counter.stay.from || !branches(block))
+    }
+
+    /// An unsigned number of iterations in which the counter's test is sure to pass. If the counter
+    /// is exact, the test fails in the next.
+    pub fn sure_passes(&mut self, build: &mut Builder) -> Value {
+        let Counter { tested, bound, step, reach, .. } = self.counter;
+        let (first, bound) =
+            (self.recurrences.first(build, tested), self.recurrences.first(build, bound));
+        let (low, high) = self.counter.in_order(first, bound);
+        let distance = build.sub(high, low);
+        let stride = step.unsigned_abs();
+        if reach == Reach::AnyBut && stride == 1 {
+            return distance;
+        }
+        let (cmp, room) = match reach {
+            Reach::UpTo => (Cmp::Le, distance),
+            Reach::ShortOf | Reach::AnyBut => (Cmp::Lt, build.sub(distance, 1)),
+        };
+        let steps = if stride.is_power_of_two() {
+            build.binary(Binary::Shr, room, i64::from(stride.ilog2()))
+        } else {
+            // Division is signed. Dropping the top bit can only make the count smaller.
+            let room = build.binary(Binary::And, room, i64::MAX);
+            build.binary(Binary::Div, room, stride as i64)
+        };
+        let (starts, passes) = (build.compare(cmp, low, high), build.add(steps, 1));
+        build.select(starts, passes, 0)
+    }
+
+    /// An unsigned number of iterations that the counter is sure to let run to their end.
+    pub fn sure_iterations(&mut self, build: &mut Builder) -> Value {
+        let passes = self.sure_passes(build);
+        build.add(passes, i64::from(self.tests_last()))
+    }
+
+    fn tests_last(&self) -> bool {
+        self.counter.stay == self.simple.back
+    }
+
+    /// Makes the preheader take `detour` if `condition` holds. The loop gets what is left over.
+    pub fn branch_off(&self, func: &mut Function, condition: Value, detour: Edge) {
+        let direct = func[self.simple.entry].clone();
+        func.set_exit(self.simple.preheader(), Exit::Branch(condition, [detour, direct]));
+        self.blocks.iter().for_each(|&block| func.set_heat(block, Heat::Leftover));
+    }
+
+    /// Puts the fast loop in place.
+    pub fn run_ahead(&self, func: &mut Function, copier: &mut Copier, fast: FastLoop) {
+        let SimpleLoop { header, entry, back, .. } = self.simple;
+        let site = func[header].site;
+        let index = func[header].params.iter().position(|&param| param == self.counter.param);
+        let index = index.expect("the counter is a parameter of the header");
+        let starts = func[entry].args.clone();
+
+        let start = func.add_block_like(header);
+        let mut build = func.at_end(start, site);
+        let distance = build.scale(fast.iterations, self.counter.param_step);
+        let end = build.add(starts[index], distance);
+        let head = func.add_forwarder(header);
+        func.set_exit(start, Exit::Jump(Edge { target: head, args: starts }));
+
+        let mut edge = EdgeId::jump(head);
+        for number in 1..=fast.copies {
+            let copy = copier.copy_along(func, edge, &self.blocks, fast.omitted);
+            // The test at the very end is not sure to pass. It is made once, after the fast loop.
+            if number < fast.copies || !self.tests_last() {
+                func.decide(copy.edge(self.counter.stay));
+            }
+            edge = copy.edge(back);
+        }
+        let again = Edge { target: head, args: func[edge].args.clone() };
+        let latch = if self.tests_last() { edge.from } else { func.split_edge(edge) };
+        let more = func.at_end(latch, site).compare(Cmp::Ne, again.args[index], end);
+        let done = func.add_block_like(header);
+        let onward = func.set_exit(latch, Exit::Branch(more, [again, Edge::to(done)]));
+        func.set_exit(done, onward);
+
+        self.branch_off(func, fast.condition, Edge::to(start));
+    }
+}
+
+/// What the fast loop is like.
+pub(crate) struct FastLoop<'a> {
+    /// Whether to run it at all. This must be 0 when `iterations` is.
+    pub condition: Value,
+    /// How many of the original's iterations it does: a multiple of `copies`, and no more than
+    /// [`CountedLoop::sure_iterations`].
+    pub iterations: Value,
+    /// How many of them it does each time round.
+    pub copies: u32,
+    /// The checks that it leaves out.
+    pub omitted: &'a dyn Fn(Value) -> bool,
+}
