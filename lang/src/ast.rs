@@ -9,7 +9,9 @@ use std::ops::Index;
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 use crate::arithmetic::{Arithmetic, Comparison};
-use crate::{Site, Span};
+use crate::layout::{DeclarationKind, Layout};
+use crate::parse::normalized;
+use crate::{Site, Span, Syntax};
 
 /// A whole program.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +22,8 @@ pub struct Program {
     pub(crate) blocks: PrimaryMap<BlockId, Block>,
     pub(crate) stmts: PrimaryMap<StmtId, Stmt>,
     pub(crate) body: Vec<StmtId>,
+    pub(crate) syntax: Syntax,
+    pub(crate) layout: Layout,
 }
 
 impl Program {
@@ -41,6 +45,31 @@ impl Program {
     /// The elementary blocks, in the order of the text.
     pub fn blocks(&self) -> impl ExactSizeIterator<Item = BlockId> + use<> {
         self.blocks.keys()
+    }
+
+    /// The integer variable of this name.
+    pub fn variable(&self, name: &str) -> Option<Var> {
+        let name = normalized(name);
+        self.variables().find(|&var| self[var] == *name)
+    }
+
+    /// Whether there is a `print` anywhere, even one that never runs.
+    pub fn prints(&self) -> bool {
+        self.blocks.values().any(|block| matches!(block.action, Action::Print(_)))
+    }
+
+    /// The language that it was written in.
+    pub fn syntax(&self) -> Syntax {
+        self.syntax
+    }
+
+    /// The variables that an opening `input a, b` names.
+    pub fn declared_inputs(&self) -> Vec<Var> {
+        let inputs = self.layout.declarations.iter().filter_map(|line| match &line.kind {
+            DeclarationKind::Inputs(vars) => Some(vars),
+            DeclarationKind::Program(_) | DeclarationKind::Variables(_) => None,
+        });
+        inputs.flatten().copied().collect()
     }
 }
 

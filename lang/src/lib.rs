@@ -2,9 +2,21 @@
 
 pub mod arithmetic;
 pub mod ast;
+mod decode;
+mod diagnostic;
 pub mod flow;
+mod format;
+mod layout;
+mod lines;
+mod parse;
+pub mod print;
 mod span;
 
+pub use decode::{DecodeError, MAX_SOURCE_BYTES, decode};
+pub use diagnostic::{Diagnostic, Severity};
+pub use format::format;
+pub use lines::{LineIndex, Position};
+pub use parse::{MAX_NESTING, Parsed, Syntax, parse};
 pub use span::{Site, Span};
 
 /// Runs one step of a recursion over the syntax tree, on a fresh piece of stack if need be.

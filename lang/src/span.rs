@@ -12,6 +12,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// From the start of this span to the end of a later one.
+    pub(crate) fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
     /// The span as a range that indexes the text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize

@@ -1,0 +1,83 @@
+//! From the bytes of a file to text.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The size of the largest source file: 16 MiB.
+pub const MAX_SOURCE_BYTES: usize = 16 << 20;
+
+/// Why a file's bytes are not the text of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// There are more than [`MAX_SOURCE_BYTES`].
+    TooLarge,
+    /// They are not text in any encoding that is understood.
+    Binary,
+    /// They break the rules of the encoding that they declare.
+    Malformed {
+        /// The encoding's name.
+        encoding: &'static str,
+    },
+}
+
+impl fmt::Display for DecodeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooLarge => f.write_str("the program is larger than the limit of 16 MiB"),
+            Self::Binary => f.write_str("this is binary data; save the program as plain text"),
+            Self::Malformed { encoding } => {
+                write!(f, "the text starts as {encoding} but is damaged; save it again as UTF-8")
+            }
+        }
+    }
+}
+
+impl std::error::Error for DecodeError {}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and makes every line end in `\n`.
+pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    if bytes.len() > MAX_SOURCE_BYTES {
+        return Err(DecodeError::TooLarge);
+    }
+    let text = if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
+        encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .ok_or(DecodeError::Malformed { encoding: encoding.name() })?
+    } else if let Some(encoding) = unmarked_utf16(bytes) {
+        encoding
+            .decode_without_bom_handling_and_without_replacement(bytes)
+            .ok_or(DecodeError::Binary)?
+    } else {
+        str::from_utf8(bytes)
+            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    };
+    // DOS editors end a file with Ctrl-Z, and C programs with a zero.
+    let text = text.strip_suffix(['\u{1a}', '\0']).unwrap_or(&text);
+    if text.contains('\0') {
+        return Err(DecodeError::Binary);
+    }
+    Ok(unify_line_ends(text))
+}
+
+/// Programs are largely ASCII, so in UTF-16 many of the high bytes are zero and few of the low.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    if !bytes.len().is_multiple_of(2) || !bytes.contains(&0) {
+        return None;
+    }
+    let zeros = |from: usize| bytes[from..].iter().step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    let plausible = even.max(odd) > 4 * even.min(odd) && even.max(odd) > bytes.len() / 16;
+    plausible.then_some(if odd > even { UTF_16LE } else { UTF_16BE })
+}
+
+/// Slides and word processors break lines with characters of their own.
+fn unify_line_ends(text: &str) -> String {
+    const LINE_ENDS: [char; 5] = ['\r', '\u{b}', '\u{85}', '\u{2028}', '\u{2029}'];
+    if !text.bytes().any(|byte| matches!(byte, b'\r' | 0xb | 0x80..)) {
+        return text.to_owned();
+    }
+    text.replace("\r\n", "\n").replace(LINE_ENDS, "\n")
+}

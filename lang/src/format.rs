@@ -1,0 +1,141 @@
+//! Rewrites a program in the canonical spelling and layout, with its comments.
+
+use crate::ast::Program;
+use crate::print::lines::{Line, Origin, lines, start_line};
+use crate::print::{self, Labels};
+use crate::{Diagnostic, Span, parse};
+
+/// The canonical text of `program`, which was parsed from `text`.
+///
+/// The result is parsed again and compared. It is refused if it would be another program, as when
+/// it has grown past the size limit.
+pub fn format(program: &Program, text: &str, labels: Labels) -> Result<String, Box<Diagnostic>> {
+    let mut page = Page { source: text, comments: &program.layout.comments, ..Page::default() };
+    let lines = lines(program, labels);
+    for (index, line) in lines.iter().enumerate() {
+        page.comments_before(line, &lines[index..]);
+        page.code(line);
+    }
+    page.comments_up_to(u32::MAX, 0);
+    let mut formatted = page.text;
+    if !formatted.is_empty() {
+        formatted.push('\n');
+    }
+
+    let again = parse(&formatted, program.syntax);
+    if again.program.is_some_and(|again| print::labelled(&again) == print::labelled(program)) {
+        return Ok(formatted);
+    }
+    let cause = again.diagnostics.into_iter().find(Diagnostic::is_error);
+    let cause = cause.map_or("it would have another meaning".to_owned(), |error| error.message);
+    let error = Diagnostic::error(Span::default(), "this program cannot be formatted");
+    Err(Box::new(error.with_help(format!("in the canonical spelling, {cause}"))))
+}
+
+#[derive(Default)]
+struct Page<'a> {
+    source: &'a str,
+    /// Those still to be written.
+    comments: &'a [Span],
+    /// Without the `\n` of its last line.
+    text: String,
+    last: Last,
+    /// The offset in the source of the last thing written.
+    reached: Option<u32>,
+}
+
+/// What the last line written ends with.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Last {
+    /// There is no line yet, or nothing more fits on it.
+    #[default]
+    Full,
+    Open,
+}
+
+impl Page<'_> {
+    fn comments_before(&mut self, line: &Line, rest: &[Line]) {
+        match line.origin {
+            Origin::Statement(offset) => self.comments_up_to(offset, line.depth),
+            // Before a bare `else` they are about what follows, and otherwise inside the body.
+            Origin::EndOfBody(offset) => {
+                self.comments_up_to(
+                    offset,
+                    line.depth + usize::from(!line.code.starts_with("else")),
+                );
+            }
+            Origin::Added => {
+                let next = rest.iter().find_map(|line| offset(line.origin)).unwrap_or(u32::MAX);
+                let trailing =
+                    |comment: &&Span| comment.start < next && self.is_trailing(**comment);
+                if let Some(last) = self.comments.iter().take_while(trailing).last() {
+                    self.comments_up_to(last.end, line.depth + 1);
+                }
+            }
+        }
+    }
+
+    fn comments_up_to(&mut self, offset: u32, depth: usize) {
+        while let Some((&comment, rest)) = self.comments.split_first()
+            && comment.start < offset
+        {
+            self.comments = rest;
+            if self.last == Last::Open && self.is_trailing(comment) {
+                self.text += "  ";
+            } else {
+                self.new_line(Some(comment.start), depth);
+            }
+            let written = &self.source[comment.range()];
+            self.text += &canonical(written, comment.start);
+            let is_block = written.starts_with("/*") || written.starts_with("(*");
+            self.last = if is_block { Last::Open } else { Last::Full };
+        }
+    }
+
+    fn code(&mut self, line: &Line) {
+        let start = if let Origin::Statement(offset) = line.origin { Some(offset) } else { None };
+        self.new_line(start, line.depth);
+        self.text += &line.code;
+        self.last = Last::Open;
+    }
+
+    /// Keeps one blank line where the source has any before `start`.
+    fn new_line(&mut self, start: Option<u32>, depth: usize) {
+        if !self.text.is_empty() {
+            let blank =
+                start > self.reached && start.is_some_and(|start| self.line_ends_before(start) > 1);
+            self.text += if blank { "\n\n" } else { "\n" };
+        }
+        self.reached = self.reached.max(start);
+        start_line(&mut self.text, depth);
+    }
+
+    fn is_trailing(&self, comment: Span) -> bool {
+        self.line_ends_before(comment.start) == 0
+    }
+
+    fn line_ends_before(&self, offset: u32) -> usize {
+        let before = &self.source[..offset as usize];
+        before[before.trim_end().len()..].matches('\n').count()
+    }
+}
+
+fn offset(origin: Origin) -> Option<u32> {
+    match origin {
+        Origin::Statement(offset) | Origin::EndOfBody(offset) => Some(offset),
+        Origin::Added => None,
+    }
+}
+
+/// A comment with `//` or `/* */` for its markers.
+fn canonical(comment: &str, start: u32) -> String {
+    let comment = comment.trim_end();
+    if let Some(inside) = comment.strip_prefix("(*").and_then(|rest| rest.strip_suffix("*)")) {
+        return if inside.contains("*/") { comment.to_owned() } else { format!("/*{inside}*/") };
+    }
+    let names_interpreter = start == 0 && comment.starts_with("#!");
+    match ["#", "%", "--"].iter().find_map(|marker| comment.strip_prefix(marker)) {
+        Some(words) if !names_interpreter => format!("//{words}"),
+        _ => comment.to_owned(),
+    }
+}

@@ -1,0 +1,144 @@
+//! Refuses by name what other While dialects have and this language does not.
+
+use super::MAX_DIAGNOSTICS;
+use super::keywords::keyword;
+use super::token::{Group, Kind, Token};
+use crate::diagnostic::excerpt;
+use crate::{Diagnostic, Span};
+
+/// The first sign of each construct that puts a whole file outside the language.
+///
+/// `tokens` are the lexer's. These words are also good names, so ask only of a file with errors.
+pub fn constructs(text: &str, tokens: &[Token]) -> Vec<Diagnostic> {
+    let first = |is_sign: &dyn Fn(&str, &[Token]) -> bool| {
+        let sign = (0..tokens.len() - 1).find(|&at| {
+            let word = tokens[at].text(text);
+            tokens[at].kind == Kind::Name
+                && word.len() <= 9
+                && is_sign(&word.to_lowercase(), &tokens[at + 1..])
+        });
+        sign.map(|at| tokens[at].span)
+    };
+    let is_name = |token: Token| {
+        token.kind == Kind::Name && !token.starts_line && keyword(token.text(text)).is_none()
+    };
+    let tree = first(&|word, rest| {
+        ["hd", "tl", "cons"].contains(&word)
+            && (is_name(rest[0]) || rest[0].kind == Kind::LeftParen)
+    });
+    let procedure = first(&|word, rest| match word {
+        "proc" | "procedure" | "function" | "func" | "fun" | "fn" | "def" | "void" | "call" => {
+            is_name(rest[0])
+        }
+        "int" | "bool" => {
+            is_name(rest[0]) && rest[1].kind == Kind::LeftParen && !rest[1].starts_line
+        }
+        "return" => is_name(rest[0]) || matches!(rest[0].kind, Kind::Number | Kind::LeftParen),
+        _ => false,
+    });
+    let exception = first(&|word, rest| match word {
+        "try" | "catch" => {
+            matches!(rest[0].kind, Kind::Open(_) | Kind::LeftParen | Kind::LeftBracket | Kind::Name)
+        }
+        "throw" | "raise" => is_name(rest[0]) || rest[0].kind == Kind::Number,
+        _ => false,
+    });
+    let tree = tree.map(|span| {
+        refuse(span, "the tree-valued WHILE with `hd`, `tl` and `cons` is another language")
+            .with_help("here every value is an integer; an array can hold a list")
+    });
+    let exception = exception.map(|span| {
+        refuse(span, "exceptions (`try`, `catch`) are not part of the language")
+            .with_help("test for the case with `if`, or stop with `assert`")
+    });
+    [tree, procedure.map(procedures), exception].into_iter().flatten().collect()
+}
+
+/// Reports and removes each `{ x > 0 }`: braces around something that is not a statement.
+pub fn remove_invariants(text: &str, tokens: &mut Vec<Token>, diagnostics: &mut Vec<Diagnostic>) {
+    let mut found = Vec::new();
+    for (open, _) in
+        tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::Open(Group::Braces))
+    {
+        let is_statement = |token: &Token| match token.kind {
+            Kind::Assign => token.text(text) != "=",
+            Kind::Semicolon | Kind::Step(_) | Kind::Update(_) | Kind::Eof | Kind::BlockBracket => {
+                true
+            }
+            Kind::Open(Group::Parens) | Kind::Close(Group::Parens) => false,
+            kind => kind.is_structure() || kind.is_command(),
+        };
+        let length = tokens[open + 1..].iter().position(is_statement).unwrap_or(0);
+        let close = open + 1 + length;
+        if length == 0 || tokens[close].kind != Kind::Close(Group::Braces) {
+            continue;
+        }
+        // `{x = y}` may be an assignment; `build` looks at those that are not before a `do`.
+        let assigns = tokens[open..close].iter().any(|token| token.kind == Kind::Assign);
+        let compares =
+            tokens[open..close].iter().any(|token| matches!(token.kind, Kind::Compare(_)));
+        let is_prose = tokens[open + 1..close].iter().all(|token| token.kind == Kind::Name);
+        if (!assigns && (compares || is_prose || length == 1)) || tokens[close + 1].kind == Kind::Do
+        {
+            found.push(open..=close);
+        }
+    }
+    let spans: Vec<Span> = found
+        .iter()
+        .map(|range| tokens[*range.start()].span.to(tokens[*range.end()].span))
+        .collect();
+    let inside = |offset: u32| {
+        spans
+            .get(spans.partition_point(|span| span.end <= offset))
+            .is_some_and(|span| span.start <= offset)
+    };
+    if !spans.is_empty() {
+        diagnostics.retain(|diagnostic| !inside(diagnostic.site.focus));
+        diagnostics.extend(spans.iter().take(MAX_DIAGNOSTICS).map(|&span| invariant(span)));
+        tokens.retain(|token| !inside(token.span.start));
+    }
+}
+
+pub fn invariant(span: Span) -> Diagnostic {
+    refuse(span, "loop invariants and assertions in braces are not part of the language").with_help(
+        "braces group statements; write `assert b` to check a condition, or `//` before a comment",
+    )
+}
+
+pub fn call(text: &str, name: Span) -> Diagnostic {
+    let name_text = excerpt(text, name);
+    procedures(name)
+        .with_label(format!("this calls `{name_text}`"))
+        .with_help(format!("write out what it computes; an array's element is `{name_text}[i]`"))
+}
+
+pub fn pointer(span: Span) -> Diagnostic {
+    refuse(span, "pointers are not part of the language")
+        .with_help("use an array, and keep an index in place of the pointer")
+}
+
+pub fn interval(span: Span) -> Diagnostic {
+    refuse(span, "intervals such as `[0,1]` are not part of the language").with_help(
+        "a variable holds one integer; use `read x` or a command-line input for an unknown one",
+    )
+}
+
+pub fn step_in_expression(text: &str, span: Span) -> Diagnostic {
+    let step = excerpt(text, span);
+    refuse(span, &format!("`x{step}` inside an expression is not part of the language"))
+        .with_help(format!("make it a statement of its own, such as `x := x {} 1`", &step[..1]))
+}
+
+pub fn power(span: Span) -> Diagnostic {
+    refuse(span, "powers are not part of the language")
+        .with_help("multiply, as in `x * x`, or use a loop")
+}
+
+fn procedures(span: Span) -> Diagnostic {
+    refuse(span, "procedures and functions are not part of the language")
+        .with_help("write the body where it is called")
+}
+
+fn refuse(span: Span, message: &str) -> Diagnostic {
+    Diagnostic::error(span, message).with_label("not supported")
+}

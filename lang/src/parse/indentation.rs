@@ -1,0 +1,208 @@
+//! Warns where indentation and the grammar disagree about what belongs to a body.
+
+use super::MAX_DIAGNOSTICS;
+use super::literals::word;
+use super::margins::Margins;
+use super::tree::{Body, Stmt, StmtKind};
+use crate::diagnostic::excerpt;
+use crate::{Diagnostic, Span, deeper};
+
+pub fn check(text: &str, body: &[Stmt], diagnostics: &mut Vec<Diagnostic>) {
+    let with_tabs_of = |width| {
+        let mut check = Check { text, margins: Margins::new(text, width), warnings: Vec::new() };
+        check.sequence(body);
+        check.warnings
+    };
+    let mut warnings = with_tabs_of(8);
+    // Editors differ on tabs, and what lines up in one of them is no cause for a warning.
+    if !warnings.is_empty() && text.contains('\t') {
+        let others = with_tabs_of(4);
+        warnings.retain(|warning| others.contains(warning));
+    }
+    diagnostics.append(&mut warnings);
+}
+
+struct Check<'a> {
+    text: &'a str,
+    margins: Margins<'a>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// A body that is one statement, with the keyword that leads to it.
+#[derive(Clone, Copy)]
+struct Branch<'a> {
+    keyword: Span,
+    body: &'a Stmt,
+}
+
+impl Check<'_> {
+    fn sequence(&mut self, statements: &[Stmt]) {
+        for statement in statements {
+            deeper(|| self.statement(statement));
+        }
+        for pair in statements.windows(2) {
+            self.runs_on(&pair[0], &pair[1]);
+        }
+    }
+
+    fn statement(&mut self, statement: &Stmt) {
+        if let StmtKind::Group(_, body) | StmtKind::Repeat(body, ..) = &statement.kind {
+            return self.sequence(body);
+        }
+        for (keyword, body) in bodies(self.text, statement) {
+            match body {
+                Body::Closed(statements) => self.sequence(statements),
+                Body::Single(body) => {
+                    self.not_indented(Branch { keyword, body });
+                    self.dangling_else(statement, body);
+                    deeper(|| self.statement(body));
+                }
+            }
+        }
+    }
+
+    /// Warns if `next` looks like more of a body that has ended with `statement`.
+    fn runs_on(&mut self, statement: &Stmt, next: &Stmt) {
+        let branches = std::iter::successors(self.last_branch(statement), |outer| {
+            self.last_branch(outer.body)
+        });
+        let (margins, at) = (&self.margins, next.span.start);
+        let looks_inside = |branch: &Branch| {
+            let (keyword, body) = (branch.keyword.start, branch.body.span.start);
+            let on_own_line =
+                margins.starts_line(body) && margins.indent(body) > margins.indent(keyword);
+            if !margins.starts_line(at) {
+                return on_own_line && margins.same_line(branch.body.span.end, at);
+            }
+            let column = margins.indent(at);
+            let deeper_than_header =
+                column > margins.column(keyword) && column > margins.indent(keyword);
+            deeper_than_header || (on_own_line && column >= margins.indent(body))
+        };
+        let Some(branch) = branches.filter(looks_inside).last() else { return };
+        let (owner, first) = (self.name(branch.keyword), self.sketch(branch.body));
+        self.warn(
+            Diagnostic::warning(
+                self.head(next),
+                format!("this statement is indented as part of the `{owner}`, but is not"),
+            )
+            .with_label(format!("this runs after the `{owner}`"))
+            .with_related(self.head(branch.body), "the body is only this one statement")
+            .with_help(format!(
+                "add parentheses to put it in the body: `({first}; {})`, or else indent it less",
+                self.sketch(next)
+            )),
+        );
+    }
+
+    /// Warns of a body that looks as if it came after its statement.
+    fn not_indented(&mut self, Branch { keyword, body }: Branch) {
+        let at = body.span.start;
+        let owner = self.name(keyword);
+        let is_chain = matches!(body.kind, StmtKind::If(..)) && owner == "else";
+        if is_chain || matches!(body.kind, StmtKind::Group(..)) || !self.margins.starts_line(at) {
+            return;
+        }
+        if self.margins.indent(at) <= self.margins.indent(keyword.start) {
+            self.warn(
+                Diagnostic::warning(
+                    self.head(body),
+                    format!("this statement is the body of the `{owner}`, but is not indented"),
+                )
+                .with_label("this, and nothing after it, is the body")
+                .with_help(format!(
+                    "indent it, or show where the body ends with parentheses: `({})`",
+                    self.sketch(body)
+                )),
+            );
+        }
+    }
+
+    /// Warns of an `else` that lines up with `outer` but belongs to an `if` inside its `body`.
+    fn dangling_else(&mut self, outer: &Stmt, body: &Stmt) {
+        let StmtKind::If(arms, None) = &outer.kind else { return };
+        let Some(last) = arms.last().filter(|arm| arm.keyword.start < body.span.start) else {
+            return;
+        };
+        let mut inner = body;
+        while !matches!(inner.kind, StmtKind::If(..)) {
+            let Some(branch) = self.last_branch(inner) else { return };
+            inner = branch.body;
+        }
+        let margins = &self.margins;
+        let mut elses =
+            bodies(self.text, inner).skip(1).filter(|(_, body)| matches!(body, Body::Single(_)));
+        let misleading = elses.find(|(keyword, _)| {
+            margins.starts_line(keyword.start)
+                && margins.indent(keyword.start) <= margins.indent(last.keyword.start)
+                && margins.indent(keyword.start) < margins.column(inner.span.start)
+        });
+        if let Some((keyword, _)) = misleading {
+            self.warn(
+                Diagnostic::warning(
+                    keyword,
+                    "this `else` lines up with one `if`, but belongs to another",
+                )
+                .with_related(last.keyword, "it lines up with this")
+                .with_related(first_word(self.text, inner), "but belongs to this, the nearest")
+                .with_help(
+                    "add parentheses around the inner one: `if a then (if b then S1) else S2`",
+                ),
+            );
+        }
+    }
+
+    /// The body with which a statement ends, if that is one ungrouped statement.
+    fn last_branch<'s>(&self, statement: &'s Stmt) -> Option<Branch<'s>> {
+        match bodies(self.text, statement).next_back()? {
+            (keyword, Body::Single(body)) if !matches!(body.kind, StmtKind::Group(..)) => {
+                Some(Branch { keyword, body })
+            }
+            _ => None,
+        }
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        if self.warnings.len() < MAX_DIAGNOSTICS {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn name(&self, keyword: Span) -> String {
+        excerpt(self.text, keyword).to_lowercase()
+    }
+
+    /// A statement if it is simple, and otherwise its first word.
+    fn head(&self, statement: &Stmt) -> Span {
+        match statement.kind {
+            StmtKind::Simple(_) | StmtKind::Group(..) => statement.span,
+            _ => first_word(self.text, statement),
+        }
+    }
+
+    fn sketch(&self, statement: &Stmt) -> String {
+        excerpt(self.text, statement.span)
+    }
+}
+
+/// The bodies of a conditional or loop, each with the keyword that leads to it.
+fn bodies<'s>(
+    text: &str,
+    statement: &'s Stmt,
+) -> impl DoubleEndedIterator<Item = (Span, &'s Body)> + use<'s> {
+    let (arms, last) = match &statement.kind {
+        StmtKind::If(arms, otherwise) => {
+            (&arms[..], otherwise.as_ref().map(|(keyword, body)| (*keyword, body)))
+        }
+        StmtKind::While(_, body) | StmtKind::For(_, body) | StmtKind::CFor(_, body) => {
+            (&[][..], Some((first_word(text, statement), body)))
+        }
+        _ => (&[][..], None),
+    };
+    arms.iter().map(|arm| (arm.keyword, &arm.body)).chain(last)
+}
+
+fn first_word(text: &str, statement: &Stmt) -> Span {
+    let start = statement.span.start;
+    Span { start, end: start + word(&text[statement.span.range()]).len() as u32 }
+}
