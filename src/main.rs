@@ -2,6 +2,7 @@
 
 mod commands;
 mod failure;
+mod source;
 mod terminal;
 
 use std::io::{self, BufWriter, Write};

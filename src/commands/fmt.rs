@@ -1,0 +1,83 @@
+//! `whilec fmt`
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+use whilec_lang::print::Labels;
+
+use crate::failure::{Failure, Status};
+use crate::source::{self, Source};
+
+/// Rewrite programs in the canonical spelling and layout
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  whilec fmt power.while
+  whilec fmt --check homework/*.while
+  whilec fmt --labels - < power.while")]
+pub struct Args {
+    /// The programs, or `-` to go from standard input to standard output
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Change nothing: name the files that would change, and exit with code 1 if there are any
+    #[arg(long)]
+    check: bool,
+    /// Write out the label of every block
+    #[arg(long)]
+    labels: bool,
+}
+
+pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
+    let labels = if args.labels { Labels::All } else { Labels::Written };
+    source::for_each_file(&args.files, |path| {
+        let bytes = source::read(path)?;
+        let source = Source::parse(path, &bytes)?;
+        let formatted =
+            whilec_lang::format(&source.program, &source.text, labels).map_err(|error| {
+                source.report(&error);
+                Failure::Reported(Status::Rejected)
+            })?;
+        let changes = formatted.as_bytes() != bytes;
+        if args.check && changes {
+            writeln!(out, "{} would be reformatted", source.name)?;
+            return Err(Failure::Reported(Status::Failed));
+        }
+        if args.check {
+            Ok(())
+        } else if source::is_stdin(path) {
+            Ok(out.write_all(formatted.as_bytes())?)
+        } else if changes {
+            replace(path, &formatted).map_err(|error| {
+                Failure::rejected(format_args!("cannot rewrite {}: {error}", source.name))
+            })
+        } else {
+            Ok(())
+        }
+    })
+}
+
+/// Replaces a file in one step, so that a failure on the way leaves the old text whole.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    // A symbolic link stays one, and the file that it leads to is replaced.
+    let path = fs::canonicalize(path)?;
+    let metadata = fs::metadata(&path)?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    if metadata.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let mut file = NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+    file.write_all(text.as_bytes())?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only the superuser may give a file away; anyone else keeps it, as in any editor.
+        let _ = fchown(file.as_file(), Some(metadata.uid()), Some(metadata.gid()));
+    }
+    file.as_file().set_permissions(metadata.permissions())?;
+    file.as_file().sync_all()?;
+    file.persist(&path)?;
+    Ok(())
+}
