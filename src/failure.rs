@@ -25,6 +25,8 @@ pub enum Status {
     Failed = 1,
     /// The program or the command line was rejected.
     Rejected = 2,
+    /// Ctrl-C ended a run. Shells give the same code to a process that the signal kills.
+    Interrupted = 130,
 }
 
 impl Failure {

@@ -1,8 +1,13 @@
 //! The `whilec` command.
 
 mod commands;
+mod diff;
 mod failure;
+mod flags;
+mod measure;
+mod outcome;
 mod source;
+mod streams;
 mod terminal;
 
 use std::io::{self, BufWriter, Write};

@@ -7,6 +7,7 @@ use whilec_lang::Site;
 /// A run-time error of the program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
+#[non_exhaustive]
 pub struct RunError {
     /// What went wrong.
     pub kind: ErrorKind,

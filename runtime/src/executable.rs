@@ -81,6 +81,32 @@ impl Settings {
     }
 }
 
+/// Which final values a run shows.
+#[derive(Clone, Debug, Default)]
+pub enum Show {
+    /// All, unless the program contains a `print`.
+    #[default]
+    Default,
+    /// All.
+    All,
+    /// These.
+    Only(Vec<Var>),
+}
+
+impl Show {
+    /// The variables for [`Settings::shown`], sorted by name.
+    pub fn variables(self, program: &Program) -> Vec<Var> {
+        let mut shown = match self {
+            Show::Default if program.prints() => Vec::new(),
+            Show::Default | Show::All => program.variables().collect(),
+            Show::Only(shown) => shown,
+        };
+        shown.sort_by_key(|&var| &program[var]);
+        shown.dedup();
+        shown
+    }
+}
+
 /// A program that is ready to run, any number of times.
 pub struct Executable<'p> {
     program: &'p Program,

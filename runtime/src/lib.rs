@@ -11,5 +11,5 @@ mod interpret;
 pub mod native;
 
 pub use error::{ErrorKind, RunError};
-pub use executable::{Engine, Executable, Outcome, Settings, observe};
+pub use executable::{Engine, Executable, Outcome, Settings, Show, observe};
 pub use interpret::{Counts, Moment, Observation, Operation};

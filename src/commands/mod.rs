@@ -1,9 +1,14 @@
 //! The commands, one module each: its `Args`, and a `run` that writes its results to `out`.
 
 mod check;
+mod compare;
 mod completions;
+mod emit;
+mod explain;
 mod fmt;
 mod man;
+mod passes;
+mod run;
 
 use std::io::Write;
 
@@ -11,6 +16,11 @@ use crate::failure::Failure;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Run(run::Args),
+    Compare(compare::Args),
+    Explain(explain::Args),
+    Emit(emit::Args),
+    Passes(passes::Args),
     Check(check::Args),
     Fmt(fmt::Args),
     Completions(completions::Args),
@@ -21,6 +31,11 @@ impl Command {
     /// Does the job. `out` is standard output, buffered.
     pub fn run(self, out: &mut dyn Write) -> Result<(), Failure> {
         match self {
+            Command::Run(args) => run::run(args),
+            Command::Compare(args) => compare::run(args, out),
+            Command::Explain(args) => explain::run(args, out),
+            Command::Emit(args) => emit::run(args, out),
+            Command::Passes(args) => passes::run(args, out),
             Command::Check(args) => check::run(args),
             Command::Fmt(args) => fmt::run(args, out),
             Command::Completions(args) => completions::run(args, out),

@@ -1,4 +1,11 @@
 //! The end-to-end tests, one module a topic. They form one binary to keep link time low.
 
+mod compare;
+mod emit;
+mod explain;
 mod install;
+mod library;
+mod programs;
+mod run;
+mod stopping;
 mod support;

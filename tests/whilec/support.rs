@@ -6,8 +6,23 @@ use assert_cmd::Command;
 
 /// The binary under test, started in the root of the repository. A hang fails the test.
 pub fn whilec() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_whilec"));
-    command.current_dir(env!("CARGO_MANIFEST_DIR")).timeout(Duration::from_secs(300));
+    let mut command = Command::from_std(process());
+    command.timeout(Duration::from_secs(300));
+    command
+}
+
+/// Like [`whilec`], for a test that deals with the running process itself.
+pub fn process() -> std::process::Command {
+    process_of(env!("CARGO_BIN_EXE_whilec").into())
+}
+
+/// A binary of this build, started through the emulator if the tests run under one.
+pub fn process_of(binary: std::path::PathBuf) -> std::process::Command {
+    let emulator = std::env::var_os("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER");
+    let emulator = emulator.filter(|_| cfg!(target_arch = "aarch64"));
+    let mut words = emulator.into_iter().chain([binary.into()]);
+    let mut command = std::process::Command::new(words.next().unwrap());
+    command.args(words).current_dir(env!("CARGO_MANIFEST_DIR"));
     command
 }
 
@@ -36,4 +51,31 @@ pub fn stdout_of(args: &[&str], stdin: &str) -> String {
     let finished = invoke(args, stdin);
     assert_eq!(finished.code, Some(0), "whilec {}\n{}", args.join(" "), finished.stderr);
     finished.stdout
+}
+
+/// The standard output of an [`invoke`] with `--format json`, whatever its exit code.
+#[track_caller]
+pub fn json_of(args: &[&str], stdin: &str) -> serde_json::Value {
+    let finished = invoke(&[args, &["--format", "json"]].concat(), stdin);
+    serde_json::from_str(&finished.stdout).unwrap_or_else(|error| panic!("{error}: {finished:?}"))
+}
+
+/// A file that holds this program, for a test that needs standard input for something else.
+pub fn program_file(text: &str) -> tempfile::TempPath {
+    let file = tempfile::NamedTempFile::with_suffix(".while").unwrap();
+    std::fs::write(&file, text).unwrap();
+    file.into_temp_path()
+}
+
+/// The path and text of each file in a folder of `tests/programs`, sorted by name.
+pub fn programs_in(folder: &str) -> Vec<(String, String)> {
+    let folder = format!("{}/tests/programs/{folder}", env!("CARGO_MANIFEST_DIR"));
+    let paths = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+    let read = |path: std::path::PathBuf| {
+        (path.display().to_string(), std::fs::read_to_string(&path).unwrap())
+    };
+    let mut programs: Vec<_> = paths.map(read).collect();
+    assert!(!programs.is_empty(), "{folder} is empty");
+    programs.sort();
+    programs
 }

@@ -1,0 +1,7 @@
+//! The standard input and output of a running program.
+
+mod input;
+mod output;
+
+pub use input::{Recording, Stdin};
+pub use output::{Encoding, Stdout};
