@@ -248,7 +248,7 @@ impl Function {
         let mut new = Function::new();
         let mut blocks = SecondaryMap::with_default(new.entry());
         for &block in &order[1..] {
-            blocks[block] = new.add_block_like(block);
+            blocks[block] = new.add_block(self[block].site, self[block].heat);
         }
         let mut values = SecondaryMap::new();
         for &block in &order {
