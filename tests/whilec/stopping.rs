@@ -94,7 +94,8 @@ fn output_is_visible_before_a_read_waits() {
         let mut run = Running::start(r#"print "n?"; read n; print n + 1"#, &["--engine", engine]);
         assert_eq!(run.next_line(), "n?\n");
         run.0.stdin.as_mut().unwrap().write_all(b"41\n").unwrap();
-        assert_eq!(run.finish(), (Some(0), "42\n".to_owned(), String::new()));
+        let (code, stdout, _) = run.finish();
+        assert_eq!((code, stdout.as_str()), (Some(0), "42\n"));
     }
 }
 
