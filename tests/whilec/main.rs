@@ -1,8 +1,10 @@
 //! The end-to-end tests, one module a topic. They form one binary to keep link time low.
 
 mod compare;
+mod differential;
 mod emit;
 mod explain;
+mod generate;
 mod install;
 mod library;
 mod programs;

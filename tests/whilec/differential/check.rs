@@ -1,0 +1,258 @@
+//! Sets one case against the reference interpreter.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fmt;
+use std::ops::ControlFlow;
+use std::panic::{self, AssertUnwindSafe};
+use std::time::Duration;
+
+use whilec_lang::arithmetic::Overflow;
+use whilec_lang::ast::Program;
+use whilec_passes::Pass;
+use whilec_passes::ir::{Function, verify};
+use whilec_runtime::{Engine, ErrorKind, Executable, RunError, Settings, observe};
+
+use super::case::{Case, Plan};
+use crate::generate::Inputs;
+
+/// The reference gives up after looking at so many blocks. A shrunk program may well not end.
+const MAX_STEPS: u32 = 1_000_000;
+
+/// Far more than any run needs that the reference finishes.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// Something wrong, and the case cut down to the plan and the run that show it.
+pub struct Fault {
+    pub case: Case,
+    pub description: String,
+}
+
+/// What was tested.
+#[derive(Default)]
+pub struct Tally {
+    pub programs: u64,
+    compilations: u64,
+    comparisons: u64,
+    /// The runs of the reference, with wrapping arithmetic, that reached the end or an error.
+    pub finished: u64,
+    pub failed: u64,
+    /// For each pass, the programs in which it changed something.
+    fired: BTreeMap<&'static str, u64>,
+}
+
+/// All that an optimization must keep.
+#[derive(Clone, PartialEq)]
+pub struct Behaviour {
+    pub output: String,
+    pub result: Result<Vec<i64>, RunError>,
+    pub numbers_read: u64,
+}
+
+pub fn case(case: &Case, tally: &mut Tally) -> Result<(), Box<Fault>> {
+    let Some(program) = case.parse() else {
+        let errors = whilec_lang::parse(&case.source, case.syntax).diagnostics;
+        return Err(Box::new(Fault { case: case.clone(), description: format!("{errors:?}") }));
+    };
+    let mut checker = Checker {
+        case,
+        program: &program,
+        tally,
+        expected: HashMap::new(),
+        lowered: None,
+        fired: BTreeSet::new(),
+        current_run: 0,
+    };
+    for (number, plan) in case.plans.iter().enumerate() {
+        let result = panic::catch_unwind(AssertUnwindSafe(|| checker.plan(plan, number)));
+        let result = result.unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            Err(format!("panic: {}", text.or(panic.downcast_ref().copied()).unwrap_or("?")))
+        });
+        if let Err(description) = result {
+            let (runs, plans) = (vec![case.runs[checker.current_run].clone()], vec![plan.clone()]);
+            return Err(Box::new(Fault {
+                case: Case { runs, plans, ..case.clone() },
+                description,
+            }));
+        }
+    }
+    for name in checker.fired {
+        *tally.fired.entry(name).or_default() += 1;
+    }
+    tally.programs += 1;
+    Ok(())
+}
+
+struct Checker<'a> {
+    case: &'a Case,
+    program: &'a Program,
+    tally: &'a mut Tally,
+    /// The reference's behaviour, by run and by whether overflow is checked.
+    expected: HashMap<(usize, bool), Behaviour>,
+    /// The latest lowering, which the next plan may be able to use again.
+    lowered: Option<(Settings, Function)>,
+    fired: BTreeSet<&'static str>,
+    current_run: usize,
+}
+
+impl Checker<'_> {
+    fn plan(&mut self, plan: &Plan, number: usize) -> Result<(), String> {
+        let program = self.program;
+        let mut runs: Vec<usize> = (0..self.case.runs.len()).collect();
+        let mut settings = Settings {
+            pipeline: plan.pipeline.clone(),
+            overflow: plan.overflow,
+            shown: plan.shown.iter().filter_map(|name| program.variable(name)).collect(),
+            ..Settings::default()
+        };
+        if plan.specialize {
+            runs = vec![(number + self.case.source.len()) % runs.len()];
+            settings.known = self.case.runs[runs[0]].bind(program);
+        }
+        self.current_run = runs[0];
+        let Some(function) = self.optimize(&settings, plan)? else { return Ok(()) };
+
+        // The interpreter goes first, as it survives what would crash or hang native code.
+        let engines = [Some(Engine::Ir), plan.native.then_some(Engine::Jit)];
+        for engine in engines.into_iter().flatten() {
+            settings.engine = engine;
+            // A time limit changes native code, so both kinds need testing.
+            let limited = engine == Engine::Ir || self.case.source.len().is_multiple_of(4);
+            settings.timeout = limited.then_some(PATIENCE);
+            let executable = Executable::from_ir(program, function.clone(), &settings)
+                .map_err(|error| format!("no native code: {error}"))?;
+            for &run in &runs {
+                self.current_run = run;
+                let expected = self.expected(run, &settings)?;
+                let actual = execute(&executable, program, &self.case.runs[run]);
+                self.tally.comparisons += 1;
+                if actual != expected {
+                    return Err(difference(engine, &expected, &actual));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The verified IR, unless it is no different from what an earlier plan had.
+    fn optimize(&mut self, settings: &Settings, plan: &Plan) -> Result<Option<Function>, String> {
+        let reusable = self.lowered.as_ref().filter(|(earlier, _)| {
+            (earlier.overflow, &earlier.shown, &earlier.known)
+                == (settings.overflow, &settings.shown, &settings.known)
+        });
+        let mut worth_running = plan.native || reusable.is_none();
+        let mut function = match reusable {
+            Some((_, function)) => function.clone(),
+            None => {
+                let function = settings.lower(self.program);
+                verify(&function).map_err(|error| format!("bad IR after lowering: {error}"))?;
+                self.lowered.insert((settings.clone(), function)).1.clone()
+            }
+        };
+
+        let mut verdict = Ok(());
+        settings.pipeline.run_observed(&mut function, &self.case.source, |step| {
+            if step.changed {
+                worth_running = true;
+                self.fired.insert(step.pass.name());
+            }
+            if verdict.is_ok() {
+                verdict = verify(step.function)
+                    .map_err(|error| format!("bad IR after `{}`: {error}", step.pass));
+            }
+        });
+        self.tally.compilations += 1;
+        verdict.map(|()| worth_running.then_some(function))
+    }
+
+    fn expected(&mut self, run: usize, settings: &Settings) -> Result<Behaviour, String> {
+        let checked = settings.overflow == Overflow::Fail;
+        let behaviour = self.expected.entry((run, checked)).or_insert_with(|| {
+            let behaviour = reference(self.program, &self.case.runs[run], settings.overflow);
+            self.tally.finished += u64::from(!checked && behaviour.result.is_ok());
+            self.tally.failed += u64::from(!checked && behaviour.result.is_err());
+            behaviour
+        });
+        let mut behaviour = behaviour.clone();
+        match &mut behaviour.result {
+            Err(error) if error.kind == ErrorKind::Timeout => return Err(ENDLESS.to_owned()),
+            Err(_) => {}
+            Ok(state) => {
+                let all = self.program.variables().zip(state.iter().copied());
+                let all: HashMap<_, _> = all.collect();
+                *state = settings.shown.iter().map(|var| all[var]).collect();
+            }
+        }
+        Ok(behaviour)
+    }
+}
+
+/// The description of a fault in the test's own program.
+pub const ENDLESS: &str = "the program does not end in the reference interpreter";
+
+/// What the reference interpreter does, with every variable shown.
+pub fn reference(program: &Program, inputs: &Inputs, overflow: Overflow) -> Behaviour {
+    let settings =
+        Settings { overflow, shown: program.variables().collect(), ..Settings::default() };
+    let (mut output, mut steps) = (Vec::new(), 0);
+    let mut stdin = inputs.stdin.as_bytes();
+    let outcome =
+        observe(program, &settings, &inputs.bind(program), &mut stdin, &mut output, |_| {
+            steps += 1;
+            if steps < MAX_STEPS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+    Behaviour::new(&output, outcome.expect("a vector takes any output"))
+}
+
+fn execute(executable: &Executable, program: &Program, inputs: &Inputs) -> Behaviour {
+    let mut output = Vec::new();
+    let outcome = executable.run(&inputs.bind(program), &mut inputs.stdin.as_bytes(), &mut output);
+    Behaviour::new(&output, outcome.expect("a vector takes any output"))
+}
+
+impl Behaviour {
+    fn new(output: &[u8], outcome: whilec_runtime::Outcome) -> Self {
+        let output = String::from_utf8_lossy(output).into_owned();
+        Behaviour { output, result: outcome.result, numbers_read: outcome.numbers_read }
+    }
+}
+
+fn difference(engine: Engine, expected: &Behaviour, actual: &Behaviour) -> String {
+    let pairs = expected.output.lines().zip(actual.output.lines());
+    let same = pairs.take_while(|(a, b)| a == b).count();
+    let describe = |Behaviour { output, result, numbers_read }: &Behaviour| {
+        let line = output.lines().nth(same).unwrap_or("(the end)");
+        format!("output line {}: {line}; {numbers_read} read; {result:?}", same + 1)
+    };
+    format!("expected {}\n{engine:?} gave {}", describe(expected), describe(actual))
+}
+
+impl Tally {
+    pub fn fired(&self, pass: Pass) -> u64 {
+        self.fired.get(pass.name()).copied().unwrap_or(0)
+    }
+
+    pub fn absorb(&mut self, other: Tally) {
+        self.programs += other.programs;
+        self.compilations += other.compilations;
+        self.comparisons += other.comparisons;
+        self.finished += other.finished;
+        self.failed += other.failed;
+        for (name, count) in other.fired {
+            *self.fired.entry(name).or_default() += count;
+        }
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Tally { programs, compilations, comparisons, finished, failed, fired } = self;
+        writeln!(
+            f,
+            "{programs} programs, {compilations} compilations, {comparisons} runs compared"
+        )?;
+        writeln!(f, "{finished} sets of inputs reached the end, and {failed} a run-time error")?;
+        writeln!(f, "programs that each pass changed:")?;
+        fired.iter().try_for_each(|(name, count)| writeln!(f, "{count:>8} {name}"))
+    }
+}

@@ -1,0 +1,58 @@
+//! The ways in which each program is compiled.
+
+use fastrand::Rng;
+use whilec_lang::arithmetic::Overflow;
+use whilec_lang::ast::Program;
+use whilec_passes::{Level, MAX_UNROLL_FACTOR, Pass, Pipeline};
+
+use super::case::Plan;
+
+/// `-O2`, each pass alone, and two pipelines and settings left to chance.
+pub fn standard(program: &Program, rng: &mut Rng) -> Vec<Plan> {
+    let mut plans = vec![Plan { shown: shown(program, rng), ..Plan::new(Pipeline::at(Level::O2)) }];
+
+    // They share their settings so that they can share one lowering.
+    let alone = Plan { native: false, specialize: false, ..varied(Vec::new(), program, rng) };
+    for pass in Pass::all() {
+        let pipeline = Pipeline { passes: vec![pass], ..alone.pipeline.clone() };
+        plans.push(Plan { pipeline, ..alone.clone() });
+    }
+
+    for native in [true, false] {
+        plans.push(Plan { native, ..varied(passes(rng), program, rng) });
+    }
+    plans
+}
+
+fn passes(rng: &mut Rng) -> Vec<Pass> {
+    let all: Vec<Pass> = Pass::all().collect();
+    let level = |level| Pipeline::at(level).passes;
+    match rng.u8(..12) {
+        0 => level(Level::O0),
+        1 => level(Level::O1),
+        2 | 3 => level(Level::O2),
+        // In their usual order, passes prepare the ground for each other.
+        4..8 => level(Level::O2).into_iter().filter(|_| rng.u8(..3) > 0).collect(),
+        _ => (0..rng.usize(1..16)).map(|_| all[rng.usize(..all.len())]).collect(),
+    }
+}
+
+fn varied(passes: Vec<Pass>, program: &Program, rng: &mut Rng) -> Plan {
+    let unroll_factor = match rng.u8(..40) {
+        0 => Some(rng.u32(1..=MAX_UNROLL_FACTOR)),
+        1..12 => Some(rng.u32(1..=5)),
+        _ => None,
+    };
+    Plan {
+        overflow: if rng.u8(..5) == 0 { Overflow::Fail } else { Overflow::Wrap },
+        specialize: rng.u8(..5) == 0,
+        shown: shown(program, rng),
+        ..Plan::new(Pipeline { passes, unroll_factor })
+    }
+}
+
+/// All, some or none of the variables. One that is not shown is dead, and invites more passes.
+fn shown(program: &Program, rng: &mut Rng) -> Vec<String> {
+    let share = [0, 1, 3][rng.usize(..3)];
+    program.variables().filter(|_| rng.u8(..3) < share).map(|var| program[var].to_owned()).collect()
+}

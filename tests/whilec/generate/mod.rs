@@ -1,0 +1,77 @@
+//! Seeded random programs that terminate, as text, each with several sets of inputs.
+//!
+//! Most of what a program can contain is in `grammar.txt`. The parts that need arithmetic or must
+//! know their surroundings, such as a loop and the indices that are safe inside it, are written here.
+
+mod arrays;
+mod counting;
+mod grammar;
+mod inputs;
+mod intervals;
+mod three_address;
+mod walks;
+mod writer;
+
+use fastrand::Rng;
+use whilec_lang::Syntax;
+
+pub use inputs::Inputs;
+use writer::Writer;
+
+/// A program, and inputs on which it terminates. Some of them make it fail.
+#[derive(Clone, Debug)]
+pub struct Generated {
+    pub source: String,
+    pub syntax: Syntax,
+    pub runs: Vec<Inputs>,
+}
+
+/// Whether the flow graph may have cycles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loops {
+    Allowed,
+    Forbidden,
+}
+
+/// The program of this seed. One in eight is three-address code.
+pub fn program(seed: u64, loops: Loops) -> Generated {
+    let mut writer = Writer::new(Rng::with_seed(seed), loops);
+    let (source, syntax) = match seed % 8 {
+        7 => (writer.three_address_program(), Syntax::ThreeAddress),
+        _ => (one_statement_a_line(&writer.while_program()), Syntax::While),
+    };
+    let runs = writer.inputs(&source);
+    Generated { source, syntax, runs }
+}
+
+/// Breaks and indents a program, so that people can read it and the shrinker can cut it by lines.
+fn one_statement_a_line(text: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    let (mut line, mut braces, mut parentheses) = (String::new(), 0, 0);
+    let mut finish = |line: &mut String, braces: usize| {
+        match (line.trim(), lines.last_mut()) {
+            ("" | ";", _) => {}
+            (rest, Some(last)) if rest.starts_with("else") || rest.starts_with("until") => {
+                *last = format!("{last} {rest}");
+            }
+            (rest, _) => lines.push(format!("{}{rest}", "  ".repeat(braces))),
+        }
+        line.clear();
+    };
+    for character in text.chars() {
+        if character == '}' {
+            finish(&mut line, braces);
+            braces -= 1;
+        }
+        line.push(character);
+        match character {
+            '(' => parentheses += 1,
+            ')' => parentheses -= 1,
+            '{' | '}' | ';' if parentheses == 0 => finish(&mut line, braces),
+            _ => {}
+        }
+        braces += usize::from(character == '{');
+    }
+    finish(&mut line, braces);
+    lines.join("\n") + "\n"
+}
