@@ -76,9 +76,9 @@ impl Counter {
 
     /// How often the test passes before it fails, if that is a known number up to `most`.
     pub fn known_passes(&self, func: &Function, simple: SimpleLoop, most: u32) -> Option<u32> {
-        let start = simple.carried(func).find(|carried| carried.param == self.param)?.start;
         let sum = Linear::of(func, self.tested);
-        let [(_, factor)] = sum.terms[..] else { return None };
+        let [(term, factor)] = sum.terms[..] else { return None };
+        let start = simple.carried(func).find(|carried| carried.param == term)?.start;
         let mut value = func.evaluate(start)?.wrapping_mul(factor).wrapping_add(sum.constant);
         let bound = func.evaluate(self.bound)?;
         (0..=most).find(|_| {

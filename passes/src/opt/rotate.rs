@@ -77,6 +77,7 @@ fn step_before_test(
     let first = simple.carried(func).find(|c| c.param == *counter && c.next == next)?.start;
     let is_inside = |block| loops.contains(simple.id, block);
     if stay != EdgeId::when(stay.from, true)
+        || func[simple.latch()].exit.edges().len() > 1
         || is_inside(after)
         || func[last].block.is_some_and(is_inside)
     {
