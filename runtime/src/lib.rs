@@ -4,6 +4,7 @@
 //! output and allocation through one host, which also words every run-time error, so they cannot
 //! differ in these.
 
+pub mod c;
 mod error;
 mod executable;
 mod host;

@@ -3,6 +3,7 @@
 mod compare;
 mod differential;
 mod emit;
+mod emit_c;
 mod explain;
 mod generate;
 mod install;

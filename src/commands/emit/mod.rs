@@ -48,6 +48,8 @@ enum Kind {
     Clif,
     /// The machine code, disassembled
     Asm,
+    /// The program as plain C, not optimized
+    C,
 }
 
 pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
@@ -65,6 +67,9 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
         Kind::Ir => settings.optimize(program).display(program).to_string(),
         Kind::Clif => {
             codegen.clif(program, &settings.optimize(program)).map_err(Failure::failed)?
+        }
+        Kind::C => {
+            whilec_runtime::c::emit(program, &source.text, settings.overflow, &settings.shown)
         }
         Kind::Asm => {
             let lines = codegen.assembly(program, &settings.optimize(program));
