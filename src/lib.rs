@@ -28,7 +28,7 @@
 
 mod library;
 
-pub use library::{Compiled, Error, Options, Run, compile, parse, parse_as};
+pub use library::{Compiled, Error, Options, Run, compile, dataflow, parse, parse_as};
 pub use whilec_lang::ast::Program;
 pub use whilec_lang::{
     DecodeError, Diagnostic, LineIndex, Position, Severity, Site, Span, Syntax, decode,

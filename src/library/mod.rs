@@ -1,5 +1,6 @@
 //! The public library's own items. The rest of `src/` belongs to the binary.
 
+pub mod dataflow;
 mod options;
 
 use std::collections::BTreeMap;

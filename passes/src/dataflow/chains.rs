@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use whilec_lang::ast::{BlockId, Program};
 
+use super::BitSet;
 use super::effects::{Effect, Name, effects, reads};
 use super::sets::{Definition, Definitions};
-use super::{BitSet, Solution};
 
 /// The blocks that one use or one definition of a name is linked to, by rising label.
 #[derive(Clone, Debug)]
@@ -25,25 +25,26 @@ pub struct Chains {
 
 impl Chains {
     /// `ud`: for each name that a block reads, the definitions that may have given it its value.
-    pub fn use_definition(program: &Program, reaching: &Solution<BitSet>) -> Self {
+    /// `reaching` gives the definitions that reach a block's entry.
+    pub fn use_definition(program: &Program, reaching: impl Fn(BlockId) -> BitSet) -> Self {
         let definitions = Definitions::new(program);
         let chains_of = |block| {
             let chain = |(name, reached): (usize, BitSet)| Chain {
                 name: definitions.names.all()[name],
                 links: reached.members().iter().map(|&index| definitions.all[index].at).collect(),
             };
-            let used = used_definitions(program, &definitions, block, reaching.entry(block));
+            let used = used_definitions(program, &definitions, block, reaching(block));
             (Some(block), used.into_iter().map(chain).collect())
         };
         Chains { starting_at: program.blocks().map(chains_of).collect() }
     }
 
     /// `du`: for each definition, the blocks that may read the value it gives.
-    pub fn definition_use(program: &Program, reaching: &Solution<BitSet>) -> Self {
+    pub fn definition_use(program: &Program, reaching: impl Fn(BlockId) -> BitSet) -> Self {
         let definitions = Definitions::new(program);
         let mut users = vec![Vec::new(); definitions.all.len()];
         for block in program.blocks() {
-            let used = used_definitions(program, &definitions, block, reaching.entry(block));
+            let used = used_definitions(program, &definitions, block, reaching(block));
             for index in used.values().flat_map(BitSet::members) {
                 users[index].push(Some(block));
             }
@@ -67,10 +68,9 @@ fn used_definitions(
     program: &Program,
     definitions: &Definitions,
     block: BlockId,
-    entry: &BitSet,
+    mut reaching: BitSet,
 ) -> BTreeMap<usize, BitSet> {
     let mut used = BTreeMap::<usize, BitSet>::new();
-    let mut reaching = entry.clone();
     for effect in effects(program, block) {
         if let Effect::Evaluate(expr) = effect {
             for (name, _) in reads(program, expr) {

@@ -21,7 +21,7 @@ use whilec_lang::flow::Edge;
 pub use basic_blocks::BasicBlocks;
 pub use bit_set::BitSet;
 pub use chains::{Chain, Chains};
-pub use order::Order;
+pub use order::{Order, reverse_postorder};
 pub use paths::{Obstacle, PathSolution, meet_over_paths};
 pub use solver::{Phase, Progress, Solution, Solver, Strategy};
 pub use uninitialized::uninitialized_reads;

@@ -8,6 +8,7 @@ use super::Direction;
 
 /// The order in which a solver visits the blocks. It changes the work, and not the answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Order {
     /// From the first block of the text to the last.
     Text,
@@ -16,6 +17,24 @@ pub enum Order {
     /// Each block after those that its facts come from, as far as loops allow.
     #[default]
     ReversePostorder,
+}
+
+impl Order {
+    /// `blocks`, which stand in reverse postorder, put in this order.
+    pub(super) fn arrange(self, blocks: &[BlockId]) -> Vec<BlockId> {
+        let mut blocks = blocks.to_vec();
+        match self {
+            Order::Text => blocks.sort(),
+            Order::Reverse => blocks.sort_by(|a, b| b.cmp(a)),
+            Order::ReversePostorder => {}
+        }
+        blocks
+    }
+}
+
+/// Every block, each before its successors as far as loops allow.
+pub fn reverse_postorder(graph: &FlowGraph) -> Vec<BlockId> {
+    Oriented::new(graph, Direction::Forward).reverse_postorder
 }
 
 /// A flow graph turned the way that facts travel.
@@ -74,17 +93,6 @@ impl<'g> Oriented<'g> {
             loop_end == Some(self.rank[block])
         };
         self.reverse_postorder.split_inclusive(ends_stage).collect()
-    }
-
-    /// `blocks`, which stand in reverse postorder, put in `order`.
-    pub fn arrange(blocks: &[BlockId], order: Order) -> Vec<BlockId> {
-        let mut blocks = blocks.to_vec();
-        match order {
-            Order::Text => blocks.sort(),
-            Order::Reverse => blocks.sort_by(|a, b| b.cmp(a)),
-            Order::ReversePostorder => {}
-        }
-        blocks
     }
 
     /// A depth-first search that tries the farthest target first. Reversed, it then follows the

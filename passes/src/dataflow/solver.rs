@@ -22,8 +22,9 @@ pub struct Solver {
     pub order: Order,
 }
 
-/// Which steps a [`Solver`] takes.
+/// Which blocks a solver visits, and with which facts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Strategy {
     /// Visits only the blocks whose inputs have changed, going round and round in its order.
     #[default]
@@ -114,7 +115,7 @@ impl Solver {
             false => (vec![&graph.reverse_postorder[..]], &[Phase::Joining][..]),
         };
         for stage in stages {
-            let blocks = Oriented::arrange(stage, self.order);
+            let blocks = self.order.arrange(stage);
             for &phase in phases {
                 if phase == Phase::Narrowing && !blocks.iter().any(|&block| run.heads_loop(block)) {
                     break;

@@ -1,5 +1,6 @@
 //! The four bit-vector analyses. Each says what one effect of a block kills and generates.
 
+mod expressions;
 mod live;
 mod reaching;
 
@@ -9,6 +10,7 @@ use whilec_lang::ast::{BlockId, Program};
 use super::effects::{Effect, effects};
 use super::{Analysis, BitSet, Direction};
 
+pub use expressions::{available_expressions, very_busy_expressions};
 pub use live::live_variables;
 pub use reaching::reaching_definitions;
 pub(super) use reaching::{Definition, Definitions};
