@@ -2,6 +2,7 @@
 
 mod commands;
 mod diff;
+mod document;
 mod failure;
 mod flags;
 mod measure;
@@ -9,6 +10,8 @@ mod outcome;
 mod source;
 mod streams;
 mod terminal;
+mod words;
+mod working;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;

@@ -1,10 +1,13 @@
 //! The commands, one module each: its `Args`, and a `run` that writes its results to `out`.
 
+mod analyze;
+mod blocks;
 mod check;
 mod compare;
 mod completions;
 mod emit;
 mod explain;
+mod flow;
 mod fmt;
 mod man;
 mod passes;
@@ -21,6 +24,9 @@ pub enum Command {
     Explain(explain::Args),
     Emit(emit::Args),
     Passes(passes::Args),
+    Flow(flow::Args),
+    Blocks(blocks::Args),
+    Analyze(analyze::Args),
     Check(check::Args),
     Fmt(fmt::Args),
     Completions(completions::Args),
@@ -36,6 +42,9 @@ impl Command {
             Command::Explain(args) => explain::run(args, out),
             Command::Emit(args) => emit::run(args, out),
             Command::Passes(args) => passes::run(args, out),
+            Command::Flow(args) => flow::run(args, out),
+            Command::Blocks(args) => blocks::run(args, out),
+            Command::Analyze(args) => analyze::run(args, out),
             Command::Check(args) => check::run(args),
             Command::Fmt(args) => fmt::run(args, out),
             Command::Completions(args) => completions::run(args, out),

@@ -12,6 +12,7 @@ use whilec_runtime::{Engine, Settings};
 
 pub use passes::{PassFlags, PassParser};
 use variables::Assignment;
+pub use variables::variable;
 
 use crate::failure::Failure;
 use crate::source::Source;
@@ -43,6 +44,11 @@ pub struct Job {
 }
 
 impl CompileFlags {
+    /// Whether any flag under "Choosing passes" was given.
+    pub fn chooses_passes(&self) -> bool {
+        self.specialize || self.passes.are_given()
+    }
+
     /// Checks the flags against the program that they are for.
     pub fn job(&self, program: &Program) -> Result<Job, Failure> {
         let inputs = variables::inputs(program, &self.inputs)?;

@@ -13,10 +13,10 @@ pub const HEADING: &str = "Choosing passes";
 
 #[derive(clap::Args)]
 pub struct PassFlags {
-    /// The level: 0 runs no pass, 1 the classic six, 2 all
-    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
+    /// The level: 0 runs no pass, 1 the classic six, 2 all [default: 2]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = level)]
     #[arg(overrides_with = "level", help_heading = HEADING)]
-    level: Level,
+    level: Option<Level>,
     /// Add these passes to the level; `whilec passes` lists them
     #[arg(long, value_name = "PASSES", value_delimiter = ',', value_parser = PassParser)]
     #[arg(hide_possible_values = true, help_heading = HEADING)]
@@ -46,7 +46,7 @@ impl PassFlags {
                 "`{pass}` is both enabled and disabled\nhelp: name it in only one of the two flags"
             )));
         }
-        let mut pipeline = Pipeline::at(self.level);
+        let mut pipeline = Pipeline::at(self.level.unwrap_or_default());
         if !self.passes.is_empty() {
             pipeline.passes.clone_from(&self.passes);
         }
@@ -57,6 +57,14 @@ impl PassFlags {
         Ok(pipeline)
     }
 
+    /// Whether any of the flags was given.
+    pub fn are_given(&self) -> bool {
+        self.level.is_some()
+            || [&self.enable, &self.disable, &self.passes].iter().any(|list| !list.is_empty())
+            || self.unroll_factor.is_some()
+            || self.stop_after.is_some()
+    }
+
     /// The flags as one could type them, such as `-O1 --disable cse`.
     pub fn describe(&self) -> String {
         let list = |flag: &str, passes: &[Pass]| {
@@ -64,7 +72,8 @@ impl PassFlags {
             (!names.is_empty()).then(|| format!("--{flag} {}", names.join(",")))
         };
         let parts = [
-            list("passes", &self.passes).or_else(|| Some(format!("-{:?}", self.level))),
+            list("passes", &self.passes)
+                .or_else(|| Some(format!("-{:?}", self.level.unwrap_or_default()))),
             list("enable", &self.enable),
             list("disable", &self.disable),
             self.unroll_factor.map(|factor| format!("--unroll-factor {factor}")),

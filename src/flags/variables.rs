@@ -59,7 +59,7 @@ pub fn shown(program: &Program, names: Option<&[String]>) -> Result<Vec<Var>, Fa
     Ok(if all.is_empty() { Show::Only(named) } else { Show::All }.variables(program))
 }
 
-fn variable(program: &Program, name: &str) -> Result<Var, Failure> {
+pub fn variable(program: &Program, name: &str) -> Result<Var, Failure> {
     const MOST_LISTED: usize = 12;
     program.variable(name).ok_or_else(|| {
         let names = || program.variables().map(|var| &program[var]);

@@ -73,6 +73,7 @@ pub fn printable(text: &str) -> String {
         '\t' => c,
         '\0'..' ' => char::from_u32(0x2400 + u32::from(c)).unwrap_or('�'),
         '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}' => '�',
+        '\u{fffe}' | '\u{ffff}' => '�',
         _ if c.is_control() => '�',
         _ => c,
     };

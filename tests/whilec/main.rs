@@ -1,6 +1,7 @@
 //! The end-to-end tests, one module a topic. They form one binary to keep link time low.
 
 mod compare;
+mod dataflow;
 mod differential;
 mod emit;
 mod emit_c;

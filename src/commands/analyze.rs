@@ -1,0 +1,144 @@
+//! `whilec analyze`
+
+use std::io::Write;
+
+use clap::ValueEnum;
+use whilec_lang::arithmetic::Overflow;
+use whilec_lang::ast::Program;
+use whilec_lang::flow::FlowGraph;
+use whilec_passes::dataflow::effects::{Name, Names};
+use whilec_passes::dataflow::{Order, Solver, Strategy};
+
+use crate::document::{Document, Format};
+use crate::failure::Failure;
+use crate::flags;
+use crate::source::SourceArgs;
+use crate::working::{Grouping, Kind, Request, Working};
+
+/// The most rows that a trace shows.
+const TRACE_ROWS: usize = 100_000;
+
+/// Solve a data-flow analysis, and show the working
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  whilec analyze rd factorial.while --equations
+  whilec analyze lv factorial.while --by block --live-at-end y
+  whilec analyze ae factorial.while --trace --solver round-robin --order reverse
+  whilec analyze cp factorial.while --solver mop --format latex")]
+pub struct Args {
+    /// The analysis
+    #[arg(ignore_case = true)]
+    kind: Kind,
+    #[command(flatten)]
+    source: SourceArgs,
+    /// What a row stands for
+    #[arg(long, value_enum, default_value_t, value_name = "ROW")]
+    by: Grouping,
+    /// Show the equation system
+    #[arg(long)]
+    equations: bool,
+    /// Show each round or worklist step, and the number of steps
+    #[arg(long)]
+    trace: bool,
+    /// How to solve the equations [default: worklist]
+    #[arg(long, value_enum)]
+    solver: Option<SolverName>,
+    /// The order in which the solver visits the blocks [default: reverse-postorder]
+    #[arg(long, value_enum)]
+    order: Option<OrderName>,
+    /// With `lv`: the variables that are live after the program, or `all` [default: none]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    live_at_end: Vec<String>,
+    /// With `cp`, `sign` or `interval`: take overflow for an error, so that nothing wraps around
+    #[arg(long)]
+    checked: bool,
+    /// How to write the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum SolverName {
+    /// Visit only the blocks whose inputs have changed
+    Worklist,
+    /// Visit every block in each round, using new facts at once
+    RoundRobin,
+    /// Visit every block in each round, using the facts of the round before
+    Jacobi,
+    /// The meet over all paths, compared with the fixed point
+    Mop,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OrderName {
+    /// From the first block of the text to the last
+    Text,
+    /// From the last block of the text to the first
+    Reverse,
+    /// Each block after those that its facts come from, as far as loops allow
+    #[value(alias = "rpo")]
+    ReversePostorder,
+}
+
+pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
+    if let Some(conflict) = args.conflict() {
+        return Err(Failure::rejected(conflict));
+    }
+    let program = &args.source.load()?.program;
+    let request = Request {
+        solver: args.solver(),
+        over_paths: args.solver == Some(SolverName::Mop),
+        grouping: args.by,
+        live_at_end: names(program, &args.live_at_end)?,
+        overflow: if args.checked { Overflow::Fail } else { Overflow::Wrap },
+        equations: args.equations,
+        trace: args.trace.then_some(TRACE_ROWS),
+        count_steps: args.trace || args.solver.is_some() || args.order.is_some(),
+    };
+    Ok(Working::new(args.kind, &FlowGraph::new(program), request)?.write(args.format, out)?)
+}
+
+impl Args {
+    /// Why the flags make no sense together, if they do not.
+    fn conflict(&self) -> Option<&'static str> {
+        let over_paths = self.solver == Some(SolverName::Mop);
+        if over_paths && self.trace {
+            Some("the meet over all paths has no steps to trace\nhelp: trace another `--solver`")
+        } else if self.kind.is_chains() && (over_paths || self.by == Grouping::Block) {
+            Some(
+                "chains link labels, and are read off the fixed point\nhelp: use `--solver mop` and `--by block` with `analyze rd`",
+            )
+        } else if self.kind != Kind::Lv && !self.live_at_end.is_empty() {
+            Some("`--live-at-end` applies only to live variables\nhelp: use it with `analyze lv`")
+        } else {
+            None
+        }
+    }
+
+    fn solver(&self) -> Solver {
+        let strategy = match self.solver {
+            Some(SolverName::RoundRobin) => Strategy::RoundRobin,
+            Some(SolverName::Jacobi) => Strategy::Jacobi,
+            Some(SolverName::Worklist | SolverName::Mop) | None => Strategy::Worklist,
+        };
+        let order = match self.order {
+            Some(OrderName::Text) => Order::Text,
+            Some(OrderName::Reverse) => Order::Reverse,
+            Some(OrderName::ReversePostorder) | None => Order::ReversePostorder,
+        };
+        Solver { strategy, order }
+    }
+}
+
+/// The variables and arrays that `--live-at-end` names.
+fn names(program: &Program, given: &[String]) -> Result<Vec<Name>, Failure> {
+    let given = given.iter().map(|name| name.trim());
+    if given.clone().any(|name| name == "all") {
+        return Ok(Names::new(program).all().to_vec());
+    }
+    let named = |name| match program.arrays().find(|&array| program[array].name == name) {
+        Some(array) => Ok(Name::Array(array)),
+        None => flags::variable(program, name).map(Name::Var),
+    };
+    given.map(named).collect()
+}

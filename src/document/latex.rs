@@ -1,0 +1,136 @@
+//! A LaTeX document that needs only the packages of a minimal installation.
+
+use std::io::{self, Write};
+
+use super::{Cell, Rows, Section};
+use crate::source::printable;
+
+const PREAMBLE: &str = include_str!("../../templates/preamble.tex");
+/// How many typewriter characters fit on a line of the page.
+const LINE: usize = 100;
+/// The characters' worth of space between two columns.
+const GAP: usize = 3;
+
+pub fn write(sections: &[Section], out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{PREAMBLE}\\begin{{document}}")?;
+    for section in sections {
+        writeln!(out)?;
+        match section {
+            Section::Heading(text) => writeln!(out, "\\subsection*{{{}}}", words(text))?,
+            Section::Note(text) => writeln!(out, "\\noindent {}", words(text))?,
+            Section::Listing(text) => {
+                for line in text.lines() {
+                    let statement = line.trim_start();
+                    let indent = (line.len() - statement.len()).min(LINE / 2) as f32 / 2.0;
+                    let statement = code(&printable(statement));
+                    writeln!(out, "{{\\raggedright\\hspace*{{{indent}em}}{statement}\\par}}")?;
+                }
+            }
+            Section::Equations(rows) => {
+                writeln!(out, "\\begin{{longtable}}[l]{{l@{{ $=$ }}{}}}", paragraph(0.75))?;
+                body(rows, out)?;
+            }
+            Section::Table(columns, rows) => {
+                let layout = column_layout(&rows.widths(columns));
+                writeln!(out, "\\begin{{longtable}}[l]{{{layout}}}")?;
+                writeln!(out, "{} \\\\ \\hline\n\\endhead", columns.join(" & "))?;
+                body(rows, out)?;
+            }
+        }
+    }
+    writeln!(out, "\n\\end{{document}}")
+}
+
+fn body(rows: &Rows, out: &mut dyn Write) -> io::Result<()> {
+    for row in rows.iter() {
+        writeln!(out, "{} \\\\", row.iter().map(cell).collect::<Vec<_>>().join(" & "))?;
+    }
+    writeln!(out, "\\end{{longtable}}")
+}
+
+/// Narrow columns keep their width, and the wide ones share what is left of the line.
+fn column_layout(widths: &[usize]) -> String {
+    let total = |cap: usize| widths.iter().map(|&width| width.min(cap) + GAP).sum::<usize>();
+    let cap = (1..=LINE).rev().find(|&cap| total(cap) <= LINE).unwrap_or(1);
+    let column = |&width: &usize| match width <= cap {
+        true => "l".to_owned(),
+        false => paragraph(cap as f32 / LINE as f32),
+    };
+    widths.iter().map(column).collect()
+}
+
+fn paragraph(share: f32) -> String {
+    format!(">{{\\raggedright\\arraybackslash}}p{{{share:.2}\\linewidth}}")
+}
+
+fn cell(cell: &Cell) -> String {
+    match cell {
+        Cell::Words(text) => words(text),
+        Cell::Code(text) => code(text),
+        Cell::Set(members) if members.is_empty() => "$\\emptyset$".to_owned(),
+        Cell::Set(members) => {
+            // TeX reads a line at a time, into a buffer of fixed size.
+            let line = |few: &[_]| {
+                few.iter().map(|m: &std::rc::Rc<str>| code(m)).collect::<Vec<_>>().join(", ")
+            };
+            format!("\\{{{}\\}}", members.chunks(20).map(line).collect::<Vec<_>>().join(",\n  "))
+        }
+        Cell::Subscripted(name, subscript) => {
+            format!("$\\mathsf{{{name}}}_\\mathit{{{subscript}}}$")
+        }
+        Cell::Without => " $\\setminus$ ".to_owned(),
+        Cell::Formula(parts) => parts.iter().map(self::cell).collect(),
+    }
+}
+
+/// Words may quote a flag, whose `--` must not turn into a dash.
+fn words(text: &str) -> String {
+    escaped(text, |c| format!("\\texttt{{\\symbol{{{}}}}}", u32::from(c))).replace("--", "-{}-")
+}
+
+/// The typewriter font has every ASCII character at its own code.
+fn code(text: &str) -> String {
+    format!("\\texttt{{{}}}", escaped(text, |c| format!("\\symbol{{{}}}", u32::from(c))))
+}
+
+fn escaped(text: &str, ascii_symbol: impl Fn(char) -> String) -> String {
+    let mut escaped = String::new();
+    for (index, c) in text.chars().enumerate() {
+        if index % 1000 == 999 {
+            escaped += "%\n{}";
+        }
+        match c {
+            '#' | '$' | '%' | '&' => escaped.extend(['\\', c]),
+            '\\' | '{' | '}' | '_' | '^' | '~' => escaped += &ascii_symbol(c),
+            // After `!` or `?` it would form a Spanish mark.
+            '`' => escaped += "{}`",
+            ' '..='~' => escaped.push(c),
+            'À'..='ÿ' if !"ÐðÞþ×÷".contains(c) => escaped.push(c),
+            _ => match mathematics(c) {
+                Some(symbol) => escaped += &format!("${symbol}$"),
+                None => escaped += &format!("\\unicodechar{{{:04X}}}{{{c}}}", u32::from(c)),
+            },
+        }
+    }
+    escaped
+}
+
+fn mathematics(c: char) -> Option<&'static str> {
+    const GREEK: &str = r"\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa
+        \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \varphi \chi \psi \omega";
+    match c {
+        '∅' => Some(r"\emptyset"),
+        '∪' => Some(r"\cup"),
+        '∩' => Some(r"\cap"),
+        '⊔' => Some(r"\sqcup"),
+        '⊥' => Some(r"\bot"),
+        '∞' => Some(r"\infty"),
+        '↦' => Some(r"\mapsto"),
+        '→' => Some(r"\to"),
+        '…' => Some(r"\ldots"),
+        '⟦' => Some(r"[\![\,"),
+        '⟧' => Some(r"\,]\!]"),
+        'α'..='ω' => GREEK.split_whitespace().nth(c as usize - 'α' as usize),
+        _ => None,
+    }
+}
