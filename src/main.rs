@@ -5,6 +5,7 @@ mod diff;
 mod document;
 mod failure;
 mod flags;
+mod graph;
 mod measure;
 mod outcome;
 mod source;

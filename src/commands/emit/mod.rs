@@ -2,6 +2,7 @@
 
 mod assembly;
 mod changes;
+mod picture;
 mod tree;
 
 use std::io::Write;
@@ -19,7 +20,8 @@ use crate::source::SourceArgs;
 #[command(after_help = "Examples:
   whilec emit ir power.while -O0
   whilec emit ir power.while --changes
-  whilec emit asm power.while --target aarch64")]
+  whilec emit asm power.while --target aarch64
+  whilec emit svg power.while --analysis lv > power.svg")]
 pub struct Args {
     /// The stage
     kind: Kind,
@@ -31,6 +33,8 @@ pub struct Args {
     /// With `clif` or `asm`: x86_64, aarch64, or a triple of either [default: this machine]
     #[arg(long, value_name = "TRIPLE")]
     target: Option<Target>,
+    #[command(flatten)]
+    picture: picture::PictureFlags,
     /// How to write the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -50,11 +54,17 @@ enum Kind {
     Asm,
     /// The program as plain C, not optimized
     C,
+    /// A graph, for Graphviz
+    Dot,
+    /// A graph, as a picture
+    Svg,
 }
 
 pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
     args.only_for("--changes", args.changes, &[Kind::Ir])?;
     args.only_for("--target", args.target.is_some(), &[Kind::Clif, Kind::Asm])?;
+    args.only_for("--graph", args.picture.graph.is_some(), &[Kind::Dot, Kind::Svg])?;
+    args.only_for("--analysis", args.picture.analysis.is_some(), &[Kind::Dot, Kind::Svg])?;
     let source = args.source.load()?;
     let job = args.compile.job(&source.program)?;
     let (program, settings) = (&source.program, &job.settings);
@@ -75,6 +85,8 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
             let lines = codegen.assembly(program, &settings.optimize(program));
             assembly::text(&source, &lines.map_err(Failure::failed)?)
         }
+        Kind::Dot => args.picture.draw(program, &args.compile, settings)?.dot(),
+        Kind::Svg => args.picture.draw(program, &args.compile, settings)?.svg(),
     };
     match args.format {
         Format::Text => out.write_all(text.as_bytes())?,

@@ -2,6 +2,7 @@
 
 mod formats;
 mod language;
+mod pictures;
 mod properties;
 mod textbook;
 mod working;

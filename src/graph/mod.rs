@@ -1,0 +1,194 @@
+//! Pictures of the labelled flow graph and of the IR's control-flow graph, as DOT and as SVG.
+
+mod dot;
+mod lanes;
+mod layout;
+mod svg;
+
+use std::collections::HashMap;
+
+use whilec_lang::ast::{BlockId, Label, Program};
+use whilec_lang::flow::{Branch, FlowGraph};
+use whilec_lang::{Syntax, print};
+use whilec_passes::analysis::Loops;
+use whilec_passes::dataflow::{BasicBlocks, reverse_postorder};
+use whilec_passes::ir::{Block, Exit, Function};
+
+use crate::document::wrap;
+use crate::source::printable;
+use crate::working::Working;
+
+/// The most characters on a line of a node.
+const COLUMNS: usize = 48;
+/// The most lines that one statement, instruction or set takes.
+const MOST_LINES: usize = 12;
+
+/// A graph to draw. Only edges that close a cycle should lead to an earlier node.
+#[derive(Default)]
+pub struct Picture {
+    pub nodes: Vec<Node>,
+    edges: Vec<Edge>,
+}
+
+#[derive(Default)]
+pub struct Node {
+    pub lines: Vec<Line>,
+    /// The label of the elementary block that it shows.
+    label: Option<Label>,
+    role: Role,
+    /// Whether the reader should look here first.
+    pub stands_out: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Role {
+    #[default]
+    Plain,
+    InLoop,
+    LoopHeader,
+    /// The start or the end of the program.
+    Terminal,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Line {
+    text: String,
+    style: Style,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Style {
+    Code,
+    Heading,
+    /// A fact of an analysis.
+    Caption,
+}
+
+struct Edge {
+    from: usize,
+    to: usize,
+    branch: Branch,
+    /// Whether it leads to the header of a natural loop from inside.
+    is_back: bool,
+}
+
+impl Picture {
+    /// The labelled flow graph, with the facts of `analysis` around each block.
+    pub fn of_flow(graph: &FlowGraph, analysis: Option<&Working>) -> Self {
+        let program = graph.program();
+        let basic = BasicBlocks::new(graph);
+        // The step of a C-like `for` stands before its body, and runs after it.
+        let order: Vec<_> = match program.syntax() {
+            Syntax::ThreeAddress => program.blocks().collect(),
+            _ => reverse_postorder(graph),
+        };
+        let place: HashMap<BlockId, usize> = order.iter().copied().zip(1..).collect();
+        let end = order.len() + 1;
+
+        let mut picture = Picture { nodes: vec![Node::terminal("start")], edges: Vec::new() };
+        let first = graph.init().map_or(end, |init| place[&init]);
+        picture.edges.push(Edge { from: 0, to: first, branch: Branch::Always, is_back: false });
+        for &block in &order {
+            let (from, around) = (place[&block], basic.containing(block));
+            let (entry, exit) = analysis.map(|working| working.captions(block)).unwrap_or_default();
+            let mut node = Node { label: Some(program[block].label), ..Node::default() };
+            entry.iter().for_each(|entry| node.add(entry, Style::Caption));
+            node.add(&print::block(program, block), Style::Code);
+            exit.iter().for_each(|exit| node.add(exit, Style::Caption));
+            node.role = match Role::of(around, &basic.loops) {
+                Role::LoopHeader if basic.leader(around) != block => Role::InLoop,
+                role => role,
+            };
+            picture.nodes.push(node);
+
+            for edge in graph.outgoing(block) {
+                let target = basic.containing(edge.to);
+                let is_back = basic.leader(target) == edge.to && basic.is_back_edge(around, target);
+                picture.edges.push(Edge {
+                    from,
+                    to: place[&edge.to],
+                    branch: edge.branch,
+                    is_back,
+                });
+            }
+            if graph.is_final(block) {
+                let branch = match graph.outgoing(block).first().map(|edge| edge.branch) {
+                    Some(Branch::True) => Branch::False,
+                    Some(Branch::False) => Branch::True,
+                    _ => Branch::Always,
+                };
+                picture.edges.push(Edge { from, to: end, branch, is_back: false });
+            }
+        }
+        picture.nodes.push(Node::terminal("end"));
+        picture
+    }
+
+    /// The control-flow graph of `function`, with the instructions of each block.
+    pub fn of_ir(function: &Function, program: &Program) -> Self {
+        let (loops, dominators) = (function.loops(), function.dominators());
+        let place: HashMap<Block, usize> =
+            function.reverse_postorder().into_iter().zip(0..).collect();
+        let mut picture = Picture::default();
+        for lines in function.listing(program).chunk_by(|a, b| a.block == b.block) {
+            let block = lines[0].block;
+            let mut node = Node { role: Role::of(block, &loops), ..Node::default() };
+            node.add(&lines[0].text, Style::Heading);
+            lines[1..].iter().for_each(|line| node.add(line.text.trim(), Style::Code));
+            picture.nodes.push(node);
+
+            let branches = match function[block].exit {
+                Exit::Branch(..) => &[Branch::True, Branch::False][..],
+                _ => &[Branch::Always],
+            };
+            for (edge, &branch) in function[block].exit.edges().iter().zip(branches) {
+                let is_back = dominators.dominates(edge.target, block);
+                picture.edges.push(Edge {
+                    from: place[&block],
+                    to: place[&edge.target],
+                    branch,
+                    is_back,
+                });
+            }
+        }
+        picture
+    }
+}
+
+impl Node {
+    fn terminal(name: &str) -> Self {
+        let mut node = Node { role: Role::Terminal, ..Node::default() };
+        node.add(name, Style::Code);
+        node
+    }
+
+    fn add(&mut self, text: &str, style: Style) {
+        let text = printable(text);
+        let mut pieces = wrap(&text, COLUMNS);
+        for (index, piece) in pieces.by_ref().take(MOST_LINES).enumerate() {
+            let indent = if index == 0 { "" } else { "  " };
+            self.lines.push(Line { text: format!("{indent}{piece}"), style });
+        }
+        self.lines.extend(pieces.next().map(|_| Line { text: "  …".to_owned(), style }));
+    }
+}
+
+impl Role {
+    fn of(block: Block, loops: &Loops) -> Self {
+        match loops.innermost(block) {
+            Some(id) if loops[id].header == block => Role::LoopHeader,
+            Some(_) => Role::InLoop,
+            None => Role::Plain,
+        }
+    }
+}
+
+impl Edge {
+    fn label(&self) -> Option<&'static str> {
+        match self.branch {
+            Branch::Always => None,
+            Branch::True => Some("true"),
+            Branch::False => Some("false"),
+        }
+    }
+}
