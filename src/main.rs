@@ -8,6 +8,7 @@ mod flags;
 mod graph;
 mod measure;
 mod outcome;
+mod report;
 mod source;
 mod streams;
 mod terminal;

@@ -74,7 +74,8 @@ impl Comparison<'_> {
                 row.variant.name.clone(),
                 readable(self.compile_time(row)),
                 row.run_time.map_or("timed out".to_owned(), readable),
-                self.speedup(row).map_or("-".to_owned(), |speedup| format!("{speedup:.2}x")),
+                row.speedup_over(&self.rows[0])
+                    .map_or("-".to_owned(), |speedup| format!("{speedup:.2}x")),
             ]
         });
         writeln!(out, "{}", table(["compile", "run", "speed-up"], times))?;
@@ -108,7 +109,7 @@ impl Comparison<'_> {
                 "name": row.variant.name,
                 "compile_ms": milliseconds(self.compile_time(row)),
                 "run_ms": row.run_time.map(milliseconds),
-                "speedup": self.speedup(row),
+                "speedup": row.speedup_over(&self.rows[0]),
                 "error": row.transcript.error().map(|error| error_json(self.source, error)),
             });
             if let Some(counts) = &self.counts {
@@ -137,12 +138,6 @@ impl Comparison<'_> {
 
     fn compile_time(&self, row: &Row) -> Duration {
         self.source.parse_time + row.compile_time
-    }
-
-    fn speedup(&self, row: &Row) -> Option<f64> {
-        // A coarse clock may see no time pass at all.
-        let seconds = |row: &Row| Some(row.run_time?.max(Duration::from_nanos(1)).as_secs_f64());
-        Some(seconds(&self.rows[0])? / seconds(row)?)
     }
 }
 

@@ -11,6 +11,7 @@ mod flow;
 mod fmt;
 mod man;
 mod passes;
+mod report;
 mod run;
 
 use std::io::Write;
@@ -23,6 +24,7 @@ pub enum Command {
     Compare(compare::Args),
     Explain(explain::Args),
     Emit(emit::Args),
+    Report(report::Args),
     Passes(passes::Args),
     Flow(flow::Args),
     Blocks(blocks::Args),
@@ -41,6 +43,7 @@ impl Command {
             Command::Compare(args) => compare::run(args, out),
             Command::Explain(args) => explain::run(args, out),
             Command::Emit(args) => emit::run(args, out),
+            Command::Report(args) => report::run(args, out),
             Command::Passes(args) => passes::run(args, out),
             Command::Flow(args) => flow::run(args, out),
             Command::Blocks(args) => blocks::run(args, out),

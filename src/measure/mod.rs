@@ -55,6 +55,15 @@ pub struct Row {
     pub transcript: Transcript,
 }
 
+impl Row {
+    /// How many times faster it ran than `baseline`, if both finished.
+    pub fn speedup_over(&self, baseline: &Row) -> Option<f64> {
+        // A coarse clock may see no time pass at all.
+        let seconds = |row: &Row| Some(row.run_time?.max(Duration::from_nanos(1)).as_secs_f64());
+        Some(seconds(baseline)? / seconds(self)?)
+    }
+}
+
 /// A program with all its input.
 pub struct Trial<'a> {
     pub program: &'a Program,

@@ -10,6 +10,7 @@ mod generate;
 mod install;
 mod library;
 mod programs;
+mod report;
 mod run;
 mod stopping;
 mod support;

@@ -1,0 +1,47 @@
+//! Source, IR and assembly side by side, linked by source line.
+
+use askama::Template;
+use whilec_passes::ir::Function;
+use whilec_runtime::Settings;
+use whilec_runtime::native::Target;
+
+use super::{Excerpt, MOST_SOURCE_LINES, Prose, shortened};
+use crate::source::Source;
+
+const MOST_LINES: usize = 4000;
+
+#[derive(Template)]
+#[template(path = "report/code.html")]
+pub struct View {
+    listings: [(&'static str, Excerpt<Line>); 3],
+}
+
+struct Line {
+    text: String,
+    /// The line of the source that it came from.
+    origin: Option<usize>,
+}
+
+impl View {
+    pub(super) fn new(source: &Source, settings: &Settings, optimized: &Function) -> Self {
+        let line = |text: &str, focus: Option<u32>| Line {
+            text: shortened(text),
+            origin: focus.map(|offset| source.position(offset).line),
+        };
+        let numbered = |(text, number)| Line { text: shortened(text), origin: Some(number) };
+        let text = Excerpt::of(source.text.lines().zip(1..).map(numbered), MOST_SOURCE_LINES, "");
+
+        let listing = optimized.listing(&source.program);
+        let ir = listing.iter().map(|ir| line(&ir.text, ir.site.map(|site| site.focus)));
+        let ir = Excerpt::of(ir, MOST_LINES, "`whilec emit ir` has them all.");
+
+        let assembly = match settings.codegen(Target::HOST).assembly(&source.program, optimized) {
+            Ok(lines) => {
+                let lines = lines.iter().map(|asm| line(&asm.text, asm.focus));
+                Excerpt::of(lines, MOST_LINES, "`whilec emit asm` has them all.")
+            }
+            Err(error) => Excerpt { lines: Vec::new(), left_out: Some(Prose(error.to_string())) },
+        };
+        View { listings: [("Source", text), ("Optimized IR", ir), ("Assembly", assembly)] }
+    }
+}

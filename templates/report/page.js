@@ -1,0 +1,262 @@
+// The page arrives complete. This script only chooses what shows, and writes text, never markup.
+"use strict";
+
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const clamp = (value, last) => Math.max(0, Math.min(value, last));
+
+// Each view's answer to the arrow keys.
+const arrowKeys = { passes: setUpPasses(), code: setUpCode(), analyses: setUpAnalyses() };
+setUpRemarks();
+setUpTheme();
+setUpViews();
+for (const drawing of all(".drawing")) {
+  drawing.style.setProperty("--width", drawing.firstElementChild.getAttribute("width"));
+}
+
+function setUpViews() {
+  const tabs = all("[role=tab]");
+  const views = all("[role=tabpanel]");
+  let current;
+  const show = (index) => {
+    current = index;
+    showOnly(views, index);
+    markOnly(tabs, index, "aria-selected");
+    tabs.forEach((tab, at) => (tab.tabIndex = at === index ? 0 : -1));
+    all("[data-language]", views[index]).forEach(colour);
+  };
+  const choose = (index) => {
+    show(index);
+    history.replaceState(null, "", `#${views[index].id}`);
+  };
+  const showLinked = () => show(Math.max(0, views.findIndex((view) => `#${view.id}` === location.hash)));
+  // Choosing a view hands it the arrow keys, which on a focused tab move between tabs.
+  const enter = (index) => {
+    choose(index);
+    views[index].focus();
+  };
+  views.forEach((view) => (view.tabIndex = -1));
+  tabs.forEach((tab, index) => tab.addEventListener("click", () => enter(index)));
+  addEventListener("hashchange", showLinked);
+  showLinked();
+
+  addEventListener("keydown", (event) => {
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    const across = { ArrowLeft: -1, ArrowRight: 1 }[event.key] ?? 0;
+    const down = { ArrowUp: -1, ArrowDown: 1 }[event.key] ?? 0;
+    if (tabs[event.key - 1]) {
+      enter(event.key - 1);
+    } else if (across && tabs.includes(event.target)) {
+      choose((current + across + tabs.length) % tabs.length);
+      tabs[current].focus();
+    } else if (arrowKeys[views[current].id]?.(across, down)) {
+      event.preventDefault();
+    }
+  });
+}
+
+function setUpTheme() {
+  const root = document.documentElement;
+  document.getElementById("theme").addEventListener("click", () => {
+    const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+    root.dataset.theme = (root.dataset.theme ?? system) === "dark" ? "light" : "dark";
+  });
+}
+
+function setUpRemarks() {
+  const chips = all("[data-pass]");
+  const declined = document.getElementById("show-declined");
+  let pass = "";
+  const filter = () => {
+    for (const note of all("#remarks :is(.applied, .declined)")) {
+      const otherPass = pass !== "" && note.dataset.tag !== pass;
+      note.hidden = otherPass || (!declined.checked && note.matches(".declined"));
+    }
+  };
+  declined.addEventListener("change", filter);
+  chips.forEach((chip, index) =>
+    chip.addEventListener("click", () => {
+      pass = chip.dataset.pass;
+      markOnly(chips, index, "aria-pressed");
+      filter();
+    }),
+  );
+}
+
+function setUpPasses() {
+  const steps = all(".step");
+  const stages = all(".stage");
+  let current = 0;
+  const show = (wanted) => {
+    // The buttons belong to a stage, so the focus has to move on with it.
+    const focused = all("button", stages[current]).indexOf(document.activeElement);
+    current = clamp(wanted, stages.length - 1);
+    showOnly(stages, current);
+    markOnly(steps, current, "aria-current");
+    all("button", stages[current])[focused]?.focus();
+    reveal(steps[current]);
+    reveal(stages[current].querySelector(".stands-out"));
+  };
+  steps.forEach((step, index) => step.addEventListener("click", () => show(index)));
+  stages.forEach((stage, index) => {
+    onSteps(stage, (by) => show(index + by));
+    markEnds(stage, index, stages.length - 1);
+  });
+  show(0);
+  return (across) => across && (show(current + across), true);
+}
+
+function setUpCode() {
+  const listings = all(".listing");
+  const status = document.getElementById("counterparts");
+  let chosen = null;
+  const choose = (line) => {
+    chosen?.removeAttribute("aria-selected");
+    chosen = line;
+    line.setAttribute("aria-selected", true);
+    all(".lit").forEach((lit) => lit.classList.remove("lit"));
+    const origin = line.dataset.line;
+    const [, ir, assembly] = listings.map((listing) => {
+      const counterparts = all(`[data-line="${origin}"]`, listing);
+      counterparts.forEach((counterpart) => counterpart.classList.add("lit"));
+      reveal(listing.contains(line) ? line : counterparts[0]);
+      return counterparts.length;
+    });
+    status.textContent = !origin
+      ? "This line belongs to no one line of the source."
+      : `Source line ${origin} has ${ir} of the IR's lines and ${assembly} of the assembly's.`;
+  };
+  for (const listing of listings) {
+    listing.addEventListener("click", ({ target }) => {
+      if (target.closest(".line")) choose(target.closest(".line"));
+    });
+  }
+  return (across, down) => {
+    if (!across && !down) return false;
+    const from = Math.max(0, listings.indexOf(document.activeElement));
+    const listing = listings[clamp(from + across, listings.length - 1)];
+    const lines = all(".line", listing);
+    const next = listing.contains(chosen)
+      ? lines[clamp(lines.indexOf(chosen) + down, lines.length - 1)]
+      : (listing.querySelector(".lit") ?? lines[0]);
+    listing.focus();
+    if (next) choose(next);
+    return true;
+  };
+}
+
+function setUpAnalyses() {
+  const chips = all("[data-analysis]");
+  const panes = all(".analysis");
+  const nodes = new Map(all("#analyses [data-label]").map((node) => [node.dataset.label, node]));
+  const steppers = panes.map((pane) => (pane.dataset.rounds ? setUpRounds(pane, nodes) : () => {}));
+  let current;
+  const show = (index) => {
+    current = index;
+    showOnly(panes, index);
+    markOnly(chips, index, "aria-pressed");
+    nodes.forEach((node) => node.classList.remove("stands-out"));
+    steppers[index]?.(0);
+  };
+  chips.forEach((chip, index) => chip.addEventListener("click", () => show(index)));
+  for (const row of all(".facts tbody tr")) {
+    const node = nodes.get(row.cells[0].textContent);
+    row.addEventListener("mouseenter", () => node?.classList.add("pointed"));
+    row.addEventListener("mouseleave", () => node?.classList.remove("pointed"));
+    row.addEventListener("click", () => reveal(node));
+    [...row.cells].slice(2).forEach((cell) => writeSet(cell, cell.textContent));
+  }
+  show(0);
+  return (across) => across && (steppers[current]?.(across), true);
+}
+
+// Returns a function that moves the table on by a number of rounds. It starts at the fixed point.
+function setUpRounds(pane, nodes) {
+  const captions = JSON.parse(pane.dataset.rounds);
+  const last = captions.length - 1;
+  const slider = pane.querySelector("input");
+  const rows = all("tbody tr", pane).map((row) => [row, JSON.parse(row.dataset.history)]);
+  slider.max = last;
+  slider.value = last;
+  const step = (by) => {
+    const round = clamp(slider.valueAsNumber + by, last);
+    slider.value = round;
+    const title = round === 0 ? "Start" : `Round ${round} of ${last}`;
+    const end = round === last ? ", so this is the fixed point" : "";
+    pane.querySelector("output").textContent = `${title}: ${captions[round]}${end}`;
+    markEnds(pane, round, last);
+    for (const [row, history] of rows) {
+      const after = (limit) => history.findLast(([at]) => at <= Math.max(limit, 0)).slice(1);
+      const [now, before] = [after(round), after(round - 1)];
+      [...row.cells].slice(-2).forEach((cell, side) => {
+        writeSet(cell, now[side]);
+        cell.classList.toggle("changed", now[side] !== before[side]);
+      });
+      nodes.get(row.cells[0].textContent)?.classList.toggle("stands-out", !!row.querySelector(".changed"));
+    }
+  };
+  slider.addEventListener("input", () => step(0));
+  onSteps(pane, step);
+  return step;
+}
+
+// Lets a line break between the members of a set, but not inside a short one.
+function writeSet(cell, text) {
+  const members = text.split(/(?<=,) /);
+  cell.replaceChildren(...members.flatMap((member) => [" ", member.length < 32 ? span(member) : member]).slice(1));
+}
+
+function colour(element) {
+  const keywords =
+    "if|then|else|fi|while|do|od|done|repeat|until|for|to|downto|begin|end|endif|endwhile|skip|read|" +
+    "print|write|assert|array|break|continue|halt|goto|and|or|not|true|false";
+  const common = String.raw`(?<comment>//.*)|(?<literal>"(?:\\.|[^"\\])*"|(?<![\p{L}\d_.])(?:0x[\da-f]+|\d+))`;
+  colour.patterns ??= {
+    while: new RegExp(String.raw`${common}|(?<keyword>(?<![\p{L}\d_])(?:${keywords})(?![\p{L}\d_]))`, "gu"),
+    ir: new RegExp(String.raw`${common}|(?<target>^[\w.]+)|(?<operation>(?<=^\s+|\s=\s)[a-z][\w.]*(?![\w.]| =))`, "gu"),
+  };
+  const text = element.textContent;
+  const parts = [];
+  let done = 0;
+  for (const match of text.matchAll(colour.patterns[element.dataset.language])) {
+    const kind = Object.keys(match.groups).find((name) => match.groups[name]);
+    parts.push(text.slice(done, match.index), span(match[0], kind));
+    done = match.index + match[0].length;
+  }
+  element.replaceChildren(...parts, text.slice(done));
+  delete element.dataset.language;
+}
+
+function span(textContent, className = "") {
+  return Object.assign(document.createElement("span"), { textContent, className });
+}
+
+function showOnly(elements, index) {
+  elements.forEach((element, at) => (element.hidden = at !== index));
+}
+
+function markOnly(elements, index, attribute) {
+  elements.forEach((element, at) => element.setAttribute(attribute, at === index));
+}
+
+function onSteps(within, step) {
+  within.querySelector(".previous").addEventListener("click", () => step(-1));
+  within.querySelector(".next").addEventListener("click", () => step(1));
+}
+
+function markEnds(within, position, last) {
+  within.querySelector(".previous").setAttribute("aria-disabled", position === 0);
+  within.querySelector(".next").setAttribute("aria-disabled", position === last);
+}
+
+// Scrolls the element's own pane, and only if the element is out of sight.
+function reveal(element) {
+  if (!element) return;
+  const pane = element.closest(".scroll");
+  const [inner, outer] = [element.getBoundingClientRect(), pane.getBoundingClientRect()];
+  if (inner.top < outer.top || inner.bottom > outer.bottom) {
+    pane.scrollTop += inner.top - outer.top - outer.height / 4;
+  }
+  if (inner.left < outer.left || inner.right > outer.right) {
+    pane.scrollLeft += inner.left - outer.left - Math.max(0, outer.width - inner.width) / 2;
+  }
+}
