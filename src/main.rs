@@ -16,9 +16,11 @@ mod words;
 mod working;
 
 use std::io::{self, BufWriter, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue};
 
 use crate::commands::Command;
 use crate::failure::Failure;
@@ -26,15 +28,33 @@ use crate::failure::Failure;
 /// An optimizing compiler for the While language of program-analysis textbooks
 #[derive(Parser)]
 #[command(name = "whilec", version, propagate_version = true)]
+#[command(after_help = "Examples:
+  whilec run power.while x=3 y=2
+  whilec compare primes.while n=100000 --each
+  whilec explain -O1 primes.while
+  whilec analyze rd power.while
+
+`whilec COMMAND --help` has the flags of a command, and more examples.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
 }
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = Cli::try_parse().unwrap_or_else(|error| with_advice(error).exit()).command;
     let mut out = BufWriter::new(io::stdout());
     let result = command.run(&mut out);
     let flushed = out.flush().map_err(Failure::from);
     result.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// Helps someone who gave a file with no command, as most compilers allow.
+fn with_advice(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && Path::new(word).is_file()
+    {
+        let advice = format!("to run this program, write `whilec run {word}`");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![advice.into()]));
+    }
+    error
 }

@@ -3,6 +3,7 @@
 mod compare;
 mod dataflow;
 mod differential;
+mod docs;
 mod emit;
 mod emit_c;
 mod explain;
