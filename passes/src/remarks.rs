@@ -20,7 +20,7 @@ pub struct Remark {
 }
 
 /// What a remark is about: a value, or a piece of source such as a loop's test.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Subject {
     site: Site,
     origin: Origin,
@@ -44,8 +44,8 @@ impl From<Site> for Subject {
 pub(crate) struct Remarks<'s> {
     /// The source text, if somebody listens.
     source: Option<&'s str>,
-    said: Vec<(bool, Site, String)>,
-    reported: FxHashSet<(Pass, Site, bool)>,
+    said: Vec<(bool, Subject, String)>,
+    reported: FxHashSet<(Pass, Subject, bool)>,
 }
 
 const LONGEST_QUOTE: usize = 60;
@@ -53,6 +53,10 @@ const LONGEST_QUOTE: usize = 60;
 impl<'s> Remarks<'s> {
     pub fn listening(source: &'s str) -> Self {
         Remarks { source: Some(source), ..Remarks::default() }
+    }
+
+    pub fn is_listening(&self) -> bool {
+        self.source.is_some()
     }
 
     pub fn applied(&mut self, subject: impl Into<Subject>, message: impl FnOnce(&str) -> String) {
@@ -74,7 +78,7 @@ impl<'s> Remarks<'s> {
             Origin::Address => format!("part of the address of {}", quote(code)),
             Origin::Derived => return,
         };
-        self.said.push((applied, subject.site, message(&subject_in_words)));
+        self.said.push((applied, subject, message(&subject_in_words)));
     }
 
     /// The remarks of the pass that just ran, less any that it has made of the same source before,
@@ -82,13 +86,19 @@ impl<'s> Remarks<'s> {
     pub fn take(&mut self, pass: Pass, runs_again: bool) -> Vec<Remark> {
         let mut said = std::mem::take(&mut self.said);
         said.sort_by_key(|&(applied, ..)| !applied);
-        said.retain(|&(applied, site, _)| {
-            let overruled = !applied && (runs_again || self.reported.contains(&(pass, site, true)));
-            !overruled && self.reported.insert((pass, site, applied))
+        said.retain(|&(applied, subject, _)| {
+            let overruled =
+                !applied && (runs_again || self.reported.contains(&(pass, subject, true)));
+            !overruled && self.reported.insert((pass, subject, applied))
         });
-        said.sort_by_key(|&(_, site, _)| site);
+        said.sort_by_key(|&(_, subject, _)| subject.site);
         said.into_iter()
-            .map(|(applied, site, message)| Remark { pass, applied, site, message })
+            .map(|(applied, subject, message)| Remark {
+                pass,
+                applied,
+                site: subject.site,
+                message,
+            })
             .collect()
     }
 }

@@ -11,6 +11,7 @@ mod generate;
 mod install;
 mod library;
 mod programs;
+mod remarks;
 mod report;
 mod run;
 mod stopping;

@@ -69,7 +69,7 @@ pub struct ValueData {
 }
 
 /// How a value relates to the source at its site, which decides how a remark speaks of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Origin {
     /// It is what the source says.
     Written,

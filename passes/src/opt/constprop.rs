@@ -34,7 +34,10 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
                 explain_failure(func, &known, value, context);
                 continue;
             };
-            if func[value].op.has_result() {
+            // The IR's `x / 0` is 0, but the source's fails, which its check's remark says.
+            let fails = matches!(func[value].op, Op::Binary(op, _, divisor)
+                if op.divides() && known.number(func, divisor) == Some(0));
+            if func[value].op.has_result() && !fails {
                 context.remarks.applied(&func[value], |code| format!("{code} is always {number}"));
             }
             let constant = func.int(number);

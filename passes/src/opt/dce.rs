@@ -18,12 +18,21 @@ use crate::transform::sweep;
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let dead = sweep::unneeded(func, |_| false);
-    let checked: FxHashSet<_> = (func.insts_of(func.cfg().order()).into_iter())
-        .filter(|&inst| matches!(func[inst].op, Op::Check(..)))
-        .map(|check| func[check].site)
-        .collect();
-    for &value in &dead {
-        let data = &func[value];
+    dead.iter().for_each(|&value| func.remove(value));
+    if context.remarks.is_listening() {
+        explain(func, &dead, context);
+    }
+    !dead.is_empty() || has_idle_branch(func)
+}
+
+fn explain(func: &Function, removed: &[Value], context: &mut Context) {
+    let (checks, others): (Vec<_>, Vec<_>) = (func.insts_of(func.cfg().order()).into_iter())
+        .filter(|&inst| !matches!(func[inst].op, Op::Alias(_)))
+        .partition(|&inst| matches!(func[inst].op, Op::Check(..)));
+    let [checked, computed] = [checks, others]
+        .map(|insts| insts.iter().map(|&inst| func[inst].site).collect::<FxHashSet<_>>());
+    // Source that has another copy still in use, as in an unrolled loop, is not unused.
+    for data in removed.iter().map(|&value| &func[value]).filter(|d| !computed.contains(&d.site)) {
         if checked.contains(&data.site) {
             context.remarks.declined(data, |code| {
                 format!("{code} is never used, but it can fail, so the test for that stays")
@@ -32,8 +41,6 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             context.remarks.applied(data, |code| format!("{code} is never used, so it is removed"));
         }
     }
-    dead.iter().for_each(|&value| func.remove(value));
-    !dead.is_empty() || has_idle_branch(func)
 }
 
 /// Whether a branch has only one way to go. Tidying up removes it, and what it cannot reach.

@@ -38,7 +38,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             context.remarks.applied(site, |_| {
                 "this loop is tested once before it and then at its end, which saves a jump in each iteration".into()
             });
-            copier.copy_along(func, simple.entry, &[simple.header], |_| false);
+            copier.copy_along(func, simple.entry, &[simple.header], |_| false).silence(func);
             changed = true;
         } else if tests_first {
             context.remarks.declined(site, |_| {

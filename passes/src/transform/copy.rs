@@ -30,6 +30,15 @@ impl Copied {
     pub fn edge(&self, edge: EdgeId) -> EdgeId {
         EdgeId { from: self.0[&edge.from], ..edge }
     }
+
+    /// Keeps remarks off the copy, for when what is true of it is not true of its source.
+    pub fn silence(&self, func: &mut Function) {
+        for inst in func.insts_of(&self.0.values().copied().collect::<Vec<_>>()) {
+            if func[inst].origin == Origin::Written {
+                func.value_mut(inst).origin = Origin::Derived;
+            }
+        }
+    }
 }
 
 impl Copier {

@@ -1,0 +1,116 @@
+//! Every pass says what it did, and each pass that can decline says why it did.
+
+use std::collections::BTreeSet;
+
+use whilec::Pass;
+
+use crate::support::json_of;
+
+/// A pipeline, and a program on whose second line its last pass has something to do.
+const APPLIED: &[(&str, &str)] = &[
+    ("constprop", "k := 3;\nprint k * k"),
+    ("dce", "print 1;\nx := a * b"),
+    ("cse", "print a * b;\nprint b * a"),
+    ("licm", "while i < n do\ni := i + a * b"),
+    ("strength", "skip;\nprint x * 8"),
+    ("unroll", "i := 0;\nwhile i < 3 do (print i; i := i + 1)"),
+    ("simplify", "skip;\nprint x * 1"),
+    ("thread", "if a > 0 then (print 1; f := 1) else (print 2; f := 0);\nif f = 1 then print 3"),
+    ("hoist", "if c then\nprint a * b else print a * b + 1"),
+    ("loads", "array A[9]; A[1] := x;\nprint A[1]"),
+    ("ranges", "array A[n]; for i := 0 to 5 do if i < n then\nprint A[i]"),
+    ("divisible", "while i < n do (i := i + 1;\nif x % 7 = 0 then print i; x := x + i)"),
+    ("reciprocal", "while x > 0 do\nx := x / 10; print x"),
+    ("divide", "while i < n do (i := i + 1;\nprint n / i, n % i)"),
+    ("licm,unswitch", "while i < n do (i := i + 1;\nif c > 0 then print i else print -i)"),
+    ("ifconvert", "while i < n do (i := i + 1; read x;\nif x > m then m := x); print m"),
+    ("rotate", "skip;\nwhile i < n do (print i; i := i + 1)"),
+    ("closedform", "skip;\nwhile i < n do (s := s + i; i := i + 1); print s"),
+    ("reassociate", "while i < n do (i := i + 1;\nprint a + i + b)"),
+    ("fill", "array A[n];\nfor i := 0 to m do A[i] := x; print A[k]"),
+    ("vectorize", "array A[n];\nfor i := 0 to m do A[i] := A[i] + x; print A[k]"),
+    ("version", "array A[n];\nfor i := 0 to m do print A[i]"),
+    ("licm,cse,promote", "array A[n]; for i := 0 to m do\nA[k] := A[k] * i + 1; print A[0]"),
+];
+
+/// A pipeline, a program on whose second line its last pass declines, and words of the reason.
+/// `LONG` stands for many statements, and `SUM` for a long sum.
+const DECLINED: &[(&str, &str, &str)] = &[
+    ("constprop", "d := 0;\nprint 1 / d", "fails whenever"),
+    ("dce", "print 1;\nx := a / d", "can fail"),
+    ("licm", "while i < n do (i := i + 1;\nif i > 5 then print a / d)", "can fail"),
+    ("licm", "array A[9]; while i < n do (A[i] := 1;\ni := i + A[0])", "writes to that array"),
+    (
+        "strength",
+        "for i := 0 to n do\nprint i * a, i * b, i * c, i * d, i * e, i * f, i * g, i * h, i * j",
+        "no register",
+    ),
+    ("unroll", "skip;\nwhile i < n do i := i * i + 2", "no counter"),
+    ("ranges", "array A[n]; for i := 0 to m do\nprint A[i]", "might"),
+    ("reciprocal", "for i := 1 to n do\nprint n / i", "changes too often"),
+    ("licm,unswitch", "while i < n do (i := i + 1;\nif c > 0 then print i; LONG)", "too long"),
+    (
+        "ifconvert",
+        "while i < n do (i := i + 1;\nif i > m then x := SUM); print x",
+        "stays a branch",
+    ),
+    ("rotate", "skip;\nwhile SUM < n do i := i + 1", "too long"),
+    ("closedform", "skip;\nwhile i < n do (s := s * 3 + i; i := i + 1); print s", "no formula"),
+    (
+        "vectorize",
+        "array A[n];\nfor i := 1 to m do A[i] := A[i - 1] + 1; print A[k]",
+        "not vectorized",
+    ),
+    ("version", "array A[n];\nfor i := 0 to m do print A[i * i]", "each iteration"),
+    (
+        "licm,cse,promote",
+        "array A[n]; for i := 0 to m do\nA[k] := A[k] + A[i]; print A[0]",
+        "another index",
+    ),
+    ("licm", "if c goto B\nA: x = a * b\nB: i = i + x\nif i < n goto A", "more than one place"),
+];
+
+#[test]
+fn every_pass_reports_its_work() {
+    let silent = APPLIED.iter().filter(|(passes, program)| !remarks_on(passes, program, true, ""));
+    assert_eq!(silent.collect::<Vec<_>>(), [&("", ""); 0]);
+
+    let covered: BTreeSet<_> = APPLIED.iter().map(|(passes, _)| last(passes)).collect();
+    let ours = Pass::all().filter(|&pass| pass != Pass::BACKEND).map(Pass::name);
+    assert_eq!(covered, ours.collect(), "each pass needs a line in `APPLIED`");
+}
+
+#[test]
+fn a_pass_that_declines_gives_its_reason() {
+    let silent = DECLINED.iter().filter(|(passes, program, reason)| {
+        let program = program.replace("LONG", &"print i * i;".repeat(200));
+        !remarks_on(passes, &program.replace("SUM", &["i * i"; 200].join(" + ")), false, reason)
+    });
+    assert_eq!(silent.collect::<Vec<_>>(), [&("", "", ""); 0]);
+}
+
+#[test]
+fn a_counter_is_not_called_unused_for_the_copies_that_unrolling_drops() {
+    let program = "i := 0; while i < n do (s := s * 3 + i * b;\ni := i + 1); print s";
+    assert!(!remarks_on("strength,unroll,dce", program, true, "never used"));
+}
+
+#[test]
+fn a_loops_test_is_not_called_constant_for_its_first_outcome() {
+    let program = "i := 0;\nwhile i < 99 do (print i; i := i + 1)";
+    assert!(!remarks_on("rotate,constprop", program, true, "always"));
+}
+
+/// Whether the last pass makes such a remark on the second line.
+fn remarks_on(passes: &str, program: &str, applied: bool, words: &str) -> bool {
+    let result = json_of(&["explain", "-", "--passes", passes, "--only", last(passes)], program);
+    result["remarks"].as_array().unwrap().iter().any(|remark| {
+        remark["applied"] == applied
+            && remark["line"] == 2
+            && remark["message"].as_str().unwrap().contains(words)
+    })
+}
+
+fn last(passes: &str) -> &str {
+    passes.rsplit(',').next().unwrap()
+}
