@@ -26,8 +26,32 @@ pub fn zeros(count: usize) -> Option<Vec<i64>> {
     let layout = Layout::array::<i64>(count).ok()?;
     // SAFETY: the layout is not empty.
     let start = unsafe { alloc::alloc_zeroed(layout) }.cast::<i64>();
+    if start.is_null() {
+        return None;
+    }
     // SAFETY: the global allocator gave `start` for exactly `count` numbers, and zeroed them.
-    (!start.is_null()).then(|| unsafe { Vec::from_raw_parts(start, count, count) })
+    let elements = unsafe { Vec::from_raw_parts(start, count, count) };
+    #[cfg(target_os = "linux")]
+    prefer_huge_pages(&elements);
+    Some(elements)
+}
+
+/// Spares a large array most of its page faults and address translations.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn prefer_huge_pages(elements: &[i64]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    // A larger array may well be used sparsely, and each touch would then clear a huge page.
+    const LARGEST: usize = 512 << 20;
+    let bytes = elements.as_ptr_range();
+    let start = bytes.start.addr().next_multiple_of(HUGE_PAGE);
+    let length = bytes.end.addr().saturating_sub(start) / HUGE_PAGE * HUGE_PAGE;
+    if (1..=LARGEST).contains(&length) {
+        let start = bytes.start.with_addr(start).cast_mut().cast();
+        // SAFETY: the range lies within the slice, and this advice changes no byte of it. If the
+        // kernel refuses, the pages stay small.
+        unsafe { libc::madvise(start, length, libc::MADV_HUGEPAGE) };
+    }
 }
 
 fn free_memory() -> Option<u64> {
