@@ -83,7 +83,7 @@ impl First {
                 );
                 return Use::Operator;
             }
-        } else if is_prose(after) && !after.contains(['=', '←', '+']) {
+        } else if is_prose(after) && !after.contains(['=', '←', '+', '<']) {
             let message = format!("`{}` is read as the start of a comment", self.marker.text());
             diagnostics.push(
                 Diagnostic::warning(self.span, message)
@@ -109,7 +109,13 @@ pub fn warn_of_lost_operators(
         names.map(|token| token.text(text)).collect::<FxHashSet<_>>()
     });
     let warnings = comments.iter().filter_map(|&comment| {
-        let before = &tokens[..tokens.partition_point(|token| token.span.start < comment.start)];
+        let mut before =
+            &tokens[..tokens.partition_point(|token| token.span.start < comment.start)];
+        while let [written @ .., last] = before
+            && last.is_implied()
+        {
+            before = written;
+        }
         let help = lost_operator(text, comment, before, |word| names.contains(word))?;
         let warning = Diagnostic::warning(comment, "this is a comment, but it looks like code");
         Some(warning.with_label("ignored to the end of the line").with_help(help))
@@ -128,9 +134,25 @@ fn lost_operator(
     let follows_operand = before.last().is_some_and(|last| {
         matches!(last.kind, Kind::Name | Kind::Number | Kind::RightParen | Kind::RightBracket)
     });
+    let line_before = text[..comment.start as usize].trim_end_matches([' ', '\t']);
+    let is_trailing = !line_before.ends_with('\n');
     if let Some(after) = written.strip_prefix('%') {
-        return (follows_operand && reads_as_operand(after, is_name))
+        // On a line of its own, `% n >= 0` is a remark.
+        let is_remark = !is_trailing && after.contains(['=', '<', '>']);
+        let ends_code = after.trim_end().ends_with(';');
+        let is_name = |word: &str| is_name(word) || (ends_code && !word.is_empty());
+        return (follows_operand && !is_remark && reads_as_operand(after, is_name))
             .then_some("in this file `%` starts comments, so write `mod` for a remainder");
+    }
+    if let Some(after) = written.strip_prefix('#') {
+        let ends_header = after
+            .split_whitespace()
+            .any(|word| matches!(keyword(word), Some(Kind::Do | Kind::Then)));
+        return (follows_operand
+            && is_trailing
+            && ends_header
+            && reads_as_operand(after, |word| !word.is_empty()))
+        .then_some("`#` always starts a comment, so write `!=` to compare");
     }
     if let Some(after) = written.strip_prefix("--") {
         let word = literals::word(after);
@@ -143,11 +165,11 @@ fn lost_operator(
     let after = written.strip_prefix("//")?;
     let [.., target, assign, last] = before else { return None };
     let copies_itself = assign.kind == Kind::Assign && target.text(text) == last.text(text);
-    let same_line = || !text[last.span.end as usize..comment.start as usize].contains('\n');
+
     (follows_operand
         && (copies_itself || after.trim_end().ends_with(';'))
-        && reads_as_operand(after, is_name)
-        && same_line())
+        && is_trailing
+        && reads_as_operand(after, is_name))
     .then_some("`//` always starts a comment, so write `/` to divide")
 }
 
@@ -160,6 +182,23 @@ pub fn doubtful_minus(span: Span, before: &str, after: &str) -> Option<Diagnosti
             .with_label("this neither starts a comment nor changes a variable")
             .with_help("write `//` for a comment, `x -= 1` to count down, or `-(-x)` for two signs")
     })
+}
+
+/// The length of what is inside a `(* *)` comment that may hold others, if they balance.
+pub fn nested_length(inside: &str) -> Option<usize> {
+    let (mut depth, mut at) = (0_usize, 0);
+    loop {
+        match inside.as_bytes().get(at..at + 2)? {
+            b"(*" => depth += 1,
+            b"*)" if depth == 0 => return Some(at),
+            b"*)" => depth -= 1,
+            _ => {
+                at += 1;
+                continue;
+            }
+        }
+        at += 2;
+    }
 }
 
 /// The error for a block comment whose `closer` is nowhere in the text after its `opener`.
@@ -191,12 +230,10 @@ fn reads_as_operand(after: &str, is_name: impl Fn(&str) -> bool) -> bool {
     (is_number || is_name(word)) && !is_prose(after) && !rest.starts_with([':', '.', '!', '?'])
 }
 
-/// Whether two words stand side by side, as they cannot in an expression, before any `;`.
+/// Whether it starts with two words side by side, as no expression does.
 fn is_prose(after: &str) -> bool {
-    let sentence = literals::prefix(after, |c| !matches!(c, ';' | '/' | '#' | '"'));
     let plain = |word: &str| !word.is_empty() && keyword(word).is_none();
-    let pieces = || sentence.split_whitespace();
-    pieces().zip(pieces().skip(1)).any(|(left, right)| {
-        literals::word(left) == left && plain(left) && plain(literals::word(right))
-    })
+    let mut pieces = after.split_whitespace();
+    pieces.next().is_some_and(|first| literals::word(first) == first && plain(first))
+        && pieces.next().is_some_and(|second| plain(literals::word(second)))
 }

@@ -43,6 +43,13 @@ pub fn constructs(text: &str, tokens: &[Token]) -> Vec<Diagnostic> {
         "throw" | "raise" => is_name(rest[0]) || rest[0].kind == Kind::Number,
         _ => false,
     });
+    let counted = first(&|word, rest| {
+        word == "loop" && is_name(rest[0]) && keyword(rest[1].text(text)) == Some(Kind::Do)
+    });
+    let counted = counted.map(|span| {
+        refuse(span, "`LOOP n DO` is not part of the language")
+            .with_help("write `for i := 1 to n do S`")
+    });
     let tree = tree.map(|span| {
         refuse(span, "the tree-valued WHILE with `hd`, `tl` and `cons` is another language")
             .with_help("here every value is an integer; an array can hold a list")
@@ -51,42 +58,13 @@ pub fn constructs(text: &str, tokens: &[Token]) -> Vec<Diagnostic> {
         refuse(span, "exceptions (`try`, `catch`) are not part of the language")
             .with_help("test for the case with `if`, or stop with `assert`")
     });
-    [tree, procedure.map(procedures), exception].into_iter().flatten().collect()
+    [tree, procedure.map(procedures), exception, counted].into_iter().flatten().collect()
 }
 
 /// Reports and removes each `{ x > 0 }`: braces around something that is not a statement.
 pub fn remove_invariants(text: &str, tokens: &mut Vec<Token>, diagnostics: &mut Vec<Diagnostic>) {
-    let mut found = Vec::new();
-    for (open, _) in
-        tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::Open(Group::Braces))
-    {
-        let is_statement = |token: &Token| match token.kind {
-            Kind::Assign => token.text(text) != "=",
-            Kind::Semicolon | Kind::Step(_) | Kind::Update(_) | Kind::Eof | Kind::BlockBracket => {
-                true
-            }
-            Kind::Open(Group::Parens) | Kind::Close(Group::Parens) => false,
-            kind => kind.is_structure() || kind.is_command(),
-        };
-        let length = tokens[open + 1..].iter().position(is_statement).unwrap_or(0);
-        let close = open + 1 + length;
-        if length == 0 || tokens[close].kind != Kind::Close(Group::Braces) {
-            continue;
-        }
-        // `{x = y}` may be an assignment; `build` looks at those that are not before a `do`.
-        let assigns = tokens[open..close].iter().any(|token| token.kind == Kind::Assign);
-        let compares =
-            tokens[open..close].iter().any(|token| matches!(token.kind, Kind::Compare(_)));
-        let is_prose = tokens[open + 1..close].iter().all(|token| token.kind == Kind::Name);
-        if (!assigns && (compares || is_prose || length == 1)) || tokens[close + 1].kind == Kind::Do
-        {
-            found.push(open..=close);
-        }
-    }
-    let spans: Vec<Span> = found
-        .iter()
-        .map(|range| tokens[*range.start()].span.to(tokens[*range.end()].span))
-        .collect();
+    let spans: Vec<Span> =
+        (0..tokens.len()).filter_map(|at| invariant_at(text, &tokens[at..])).collect();
     let inside = |offset: u32| {
         spans
             .get(spans.partition_point(|span| span.end <= offset))
@@ -99,10 +77,33 @@ pub fn remove_invariants(text: &str, tokens: &mut Vec<Token>, diagnostics: &mut 
     }
 }
 
+fn invariant_at(text: &str, tokens: &[Token]) -> Option<Span> {
+    let (open, rest) =
+        tokens.split_first().filter(|(open, _)| open.kind == Kind::Open(Group::Braces))?;
+    // Two words side by side start a comment, as Pascal writes them, whatever keywords it holds.
+    let is_prose = matches!(rest, [first, second, ..] if first.kind == Kind::Name && second.kind == Kind::Name);
+    let length = rest.iter().position(|token| match token.kind {
+        Kind::Assign => token.text(text) != "=",
+        Kind::Open(Group::Braces) | Kind::Close(Group::Braces) | Kind::Eof => true,
+        Kind::Semicolon | Kind::Step(_) | Kind::Update(_) | Kind::BlockBracket => true,
+        Kind::Open(Group::Parens) | Kind::Close(Group::Parens) => false,
+        kind => !is_prose && (kind.is_structure() || kind.is_command()),
+    })?;
+    let (inside, [close, next, ..]) = rest.split_at(length) else { return None };
+    let has = |wanted: fn(Kind) -> bool| inside.iter().any(|token| wanted(token.kind));
+    let is_condition = if has(|kind| kind == Kind::Assign) {
+        // `{x = y}` may be an assignment, and `build` looks at it again. `{x = n!}` cannot.
+        next.kind == Kind::Do || inside[length - 1].kind == Kind::Not
+    } else {
+        length == 1 || has(|kind| matches!(kind, Kind::Compare(_)))
+    };
+    (close.kind == Kind::Close(Group::Braces) && (is_prose || is_condition))
+        .then(|| open.span.to(close.span))
+}
+
 pub fn invariant(span: Span) -> Diagnostic {
-    refuse(span, "loop invariants and assertions in braces are not part of the language").with_help(
-        "braces group statements; write `assert b` to check a condition, or `//` before a comment",
-    )
+    refuse(span, "loop invariants and assertions in braces are not part of the language")
+        .with_help("write `assert b` to check a condition, or `//` before a comment")
 }
 
 pub fn call(text: &str, name: Span) -> Diagnostic {

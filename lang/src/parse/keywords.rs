@@ -70,9 +70,9 @@ pub fn is_keyword(word: &str) -> bool {
 
 /// Whether a keyword is so unlikely a name that it is one only in a file that says so.
 pub fn is_reserved(word: &str) -> bool {
-    const RESERVED: [&str; 16] = [
+    const RESERVED: [&str; 17] = [
         "if", "then", "else", "elif", "fi", "endif", "while", "do", "od", "endwhile", "for",
-        "until", "and", "or", "downto", "print",
+        "until", "and", "or", "downto", "print", "goto",
     ];
     RESERVED.iter().any(|reserved| word.eq_ignore_ascii_case(reserved))
 }
@@ -90,7 +90,8 @@ pub fn misspelt(word: &str) -> Option<&'static str> {
     let word = word.to_ascii_lowercase();
     let close = |candidate: &&str| {
         let allowed = if candidate.len() >= 7 { 2 } else { 1 };
-        (word.len() > 2 || word.as_bytes()[0] == candidate.as_bytes()[0])
+        (word.len() > 2
+            || (word.starts_with(&candidate[..1]) && !["in", "is", "it"].contains(&&*word)))
             && strsim::osa_distance(&word, candidate) <= allowed
     };
     COMMON.into_iter().filter(close).min_by_key(|candidate| strsim::osa_distance(&word, candidate))

@@ -25,6 +25,7 @@ pub fn lex(text: &str, syntax: Syntax, diagnostics: &mut Vec<Diagnostic>) -> Opt
         starts_line: true,
         percent: None,
         dashes: None,
+        comments_nest: true,
         open: Vec::new(),
         prefixes: 0,
         errors: 0,
@@ -53,6 +54,8 @@ struct Lexer<'a> {
     percent: Option<Use>,
     /// Likewise for `--`.
     dashes: Option<Use>,
+    /// Whether `(* *)` comments nest, as in ML. They do until one fails to balance.
+    comments_nest: bool,
     /// The brackets still open.
     open: Vec<Span>,
     /// How many of the last tokens are signs and negations.
@@ -169,7 +172,12 @@ impl<'a> Lexer<'a> {
 
     fn block_comment(&mut self, closer: &str) -> Option<()> {
         let inside = &self.rest()[2..];
-        let Some(length) = inside.find(closer) else {
+        let mut length = None;
+        if closer == "*)" && self.comments_nest {
+            length = comments::nested_length(inside);
+            self.comments_nest = length.is_some();
+        }
+        let Some(length) = length.or_else(|| inside.find(closer)) else {
             self.diagnostics.push(comments::unclosed(self.span(2), inside, closer));
             return None;
         };

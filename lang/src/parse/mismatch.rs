@@ -33,13 +33,31 @@ pub enum Expected {
 }
 
 impl Mismatch {
+    /// Whether it is only what recovery from the one before has left: a header without its body,
+    /// or a bracket without its start.
+    pub fn follows_from(self, previous: Self, tokens: &[Token]) -> bool {
+        let Some([between @ .., found]) = tokens.get(previous.at..=self.at) else { return true };
+        let lacks_body = self.expected == Expected::Statement
+            && found.kind.ends_sequence()
+            && !matches!(found.kind, Kind::Else | Kind::ElseIf);
+        // The `while b` of `do S while b` has no body either.
+        let is_do_while = previous.expected == Expected::Statement
+            && tokens[previous.at].kind == Kind::Do
+            && (lacks_body || (self.expected, found.kind) == (Expected::Body, Kind::Semicolon));
+        let lacks_start =
+            found.kind == Kind::RightBracket && previous.expected == Expected::RightBracket;
+        is_do_while
+            || ((lacks_body || lacks_start)
+                && !between.iter().any(|token| token.kind.is_structure()))
+    }
+
     /// Gives `None` where an earlier stage has reported the cause.
     pub fn explain(self, text: &str, tokens: &[Token], syntax: Syntax) -> Option<Diagnostic> {
         let at = self.at.min(tokens.len() - 1);
         let scene = Scene { text, tokens, at, expected: self.expected, syntax };
-        let after_implied_closer = scene.token(-1).is_some_and(|previous| {
-            previous.kind == Kind::Until && previous.span.start == previous.span.end
-        });
+        let after_implied_closer = scene
+            .token(-1)
+            .is_some_and(|previous| previous.kind == Kind::Until && previous.is_implied());
         if after_implied_closer || [scene.kind(-1), scene.kind(0)].contains(&Kind::Invalid) {
             return None;
         }
@@ -95,6 +113,20 @@ impl Scene<'_> {
             | (Kind::Name | Kind::Number | Kind::RightParen, Kind::Caret | Kind::Superscript, _) => {
                 foreign::power(found.span)
             }
+            (_, Kind::Name, _) if ["inv", "invariant"].contains(&found.text(self.text)) => {
+                foreign::invariant(found.span)
+            }
+            (Kind::Name, ..)
+                if self.expected == Expected::Assign
+                    && ["inv", "invariant"].contains(&previous.text(self.text)) =>
+            {
+                foreign::invariant(previous.span)
+            }
+            (Kind::Arithmetic(Arithmetic::Sub), Kind::Compare(Comparison::Gt), _)
+                if previous.touches(found) =>
+            {
+                foreign::pointer(previous.span.to(found.span))
+            }
             (Kind::Type, STAR, _) => foreign::pointer(found.span),
             (_, STAR | Kind::And, Kind::Name | Kind::LeftParen | STAR)
                 if starts
@@ -110,16 +142,7 @@ impl Scene<'_> {
             }
             (Kind::Name, Kind::LeftParen, _) => foreign::call(self.text, previous.span),
             (_, Kind::BlockBracket, _) if self.expected == Expected::Operand => {
-                let rest = &self.tokens[self.at..];
-                let inside = &rest[..rest
-                    .iter()
-                    .take(20)
-                    .position(|token| token.kind == Kind::RightBracket)
-                    .unwrap_or(0)];
-                inside.iter().find(|token| {
-                    matches!(token.kind, Kind::Comma | Kind::Semicolon | Kind::DotDot)
-                })?;
-                foreign::interval(found.span.to(rest[inside.len()].span))
+                foreign::interval(found.span.to(self.interval_end()?.span))
             }
             (_, Kind::Comma | Kind::DotDot, _) if self.kind(-2) == Kind::BlockBracket => {
                 foreign::interval(self.token(-2)?.span.to(found.span))
@@ -128,15 +151,27 @@ impl Scene<'_> {
         })
     }
 
+    /// The `]` that makes an interval of the `[` found.
+    fn interval_end(&self) -> Option<Token> {
+        let mut rest = self.tokens[self.at..].iter().take(20);
+        rest.find(|token| {
+            matches!(token.kind, Kind::Comma | Kind::Semicolon | Kind::DotDot | Kind::RightBracket)
+        })
+        .filter(|token| token.kind != Kind::RightBracket)?;
+        rest.find(|token| token.kind == Kind::RightBracket).copied()
+    }
+
     /// Tokens that have a place, but not this one.
     fn misplaced(&self) -> Option<Diagnostic> {
         let found = self.quote(self.found());
         let at_statement = self.expected == Expected::Statement;
         match self.found().kind {
-            kind if self.syntax == Syntax::ThreeAddress && at_statement && kind != Kind::Eof => self.error(
-                format!("expected a statement of three-address code, found {found}"),
-                "the statements are `x = a op b`, `L:`, `goto L`, `if a < b goto L`, `read`, `print` and `halt`",
-            ),
+            kind if self.syntax == Syntax::ThreeAddress && at_statement && kind != Kind::Eof => {
+                self.error(
+                    format!("expected a statement of three-address code, found {found}"),
+                    "write `x = a op b`, `goto L`, `if a < b goto L`, `read`, `print` or `halt`",
+                )
+            }
             Kind::Goto if self.syntax == Syntax::While => self.error(
                 "While has no `goto`",
                 "use a loop with `break`; for three-address code, end the file's name in `.tac`",
@@ -145,14 +180,30 @@ impl Scene<'_> {
                 format!("this {found} belongs to no `if`"),
                 "a branch is one statement; group several, as in `if b then (S1; S2) else S3`",
             ),
+            Kind::Number if at_statement => self.error(
+                "a statement cannot start with a number",
+                "a label comes after its block, as in `[x := 5]^1`",
+            ),
+            Kind::Caret if self.kind(-1) == Kind::RightBracket => {
+                self.error("expected a number after `^`", "a label is a number, as in `[x := 5]^1`")
+            }
+            Kind::Arithmetic(Arithmetic::Rem | Arithmetic::Sub)
+                if at_statement && self.starts_comment_elsewhere() =>
+            {
+                self.error(
+                    format!("a statement cannot start with {found}"),
+                    "its first use in this file is as an operator, so start comments with `//`",
+                )
+            }
             Kind::Do if at_statement => self.error(
                 format!("this {found} follows no `while` or `for`"),
                 "a loop that tests at its end is written `repeat S until b`",
             ),
-            Kind::Text if self.kind(-1) != Kind::Text && self.expected == Expected::Operand => self.error(
-                "a string can only be printed",
-                "variables hold numbers; write `print \"n = \", n` to show both",
-            ),
+            Kind::Text if self.kind(-1) != Kind::Text && self.expected == Expected::Operand => self
+                .error(
+                    "a string can only be printed",
+                    "variables hold numbers; write `print \"n = \", n` to show both",
+                ),
             _ => None,
         }
     }
@@ -164,7 +215,9 @@ impl Scene<'_> {
         let (this, that) = (self.quote(found), self.quote(previous));
         match (previous.kind, found.kind, self.kind(1)) {
             (Kind::Name, Kind::Assign, _)
-                if previous.starts_line && self.expected != Expected::Statement =>
+                if previous.starts_line
+                    && self.kind(-2) != Kind::Eof
+                    && self.expected != Expected::Statement =>
             {
                 let last = self.token(-2)?;
                 let message = format!("expected a value after {}", self.quote(last));
@@ -186,6 +239,26 @@ impl Scene<'_> {
             (Kind::Name, Kind::Colon, Kind::Assign | Kind::Compare(Comparison::Eq)) => {
                 self.error("`:=` is one symbol", "delete the space between `:` and `=`")
             }
+            (_, Kind::Name, _)
+                if ["step", "by"].contains(&found.text(self.text))
+                    && self.expected == Expected::Body =>
+            {
+                self.error(
+                    "a `for` with `to` or `downto` counts in ones",
+                    "for another step, write `for (i := 1; i <= n; i += 2)`",
+                )
+            }
+            (_, Kind::Name, _)
+                if found.text(self.text) == "in" && self.expected == Expected::Assign =>
+            {
+                self.error(
+                    format!("expected `:=` after {that}"),
+                    "a counting loop is written `for i := 1 to n do S`",
+                )
+            }
+            (Kind::Type | Kind::Array, Kind::BlockBracket, _) => {
+                self.error("the name comes before the size", "write `array A[10]`")
+            }
             (_, Kind::Colon, _) if self.expected == Expected::Body => self.error(
                 "a header does not end in `:`",
                 "write `while b do (S1; S2)` or `if b then (S1; S2)`; indentation does not group",
@@ -196,9 +269,7 @@ impl Scene<'_> {
                 let symbol = found.text(self.text);
                 self.error(format!("`={symbol}` is not an operator"), format!("write `{symbol}=`"))
             }
-            (_, Kind::Semicolon, _)
-                if self.expected == Expected::Body && found.span.start < found.span.end =>
-            {
+            (_, Kind::Semicolon, _) if self.expected == Expected::Body && !found.is_implied() => {
                 self.error(
                     "expected the body, found `;`",
                     "delete this `;`, or write `skip` for an empty body",
@@ -211,15 +282,12 @@ impl Scene<'_> {
             ),
             _ => None,
         }
-        .or_else(|| self.label_before_statement())
     }
 
-    fn label_before_statement(&self) -> Option<Diagnostic> {
-        (self.expected == Expected::Statement && self.found().kind == Kind::Number).then_some(())?;
-        self.error(
-            "a statement cannot start with a number",
-            "a label comes after its block, as in `[x := 5]^1`",
-        )
+    /// Whether the token found is a `%` or `--`.
+    fn starts_comment_elsewhere(&self) -> bool {
+        let rest = &self.text[self.found().span.start as usize..];
+        rest.starts_with('%') || rest.starts_with("--")
     }
 
     fn lacks_body(&self) -> bool {
@@ -230,7 +298,9 @@ impl Scene<'_> {
         let found = self.found();
         let previous = self.token(-1).unwrap_or(found);
         let after = self.quote(previous);
-        let (wanted, help) = match self.expected {
+        // A comma shows that `for (i := 0, …` is meant as C's loop.
+        let is_c_header = self.expected == Expected::To && found.kind == Kind::Comma;
+        let (wanted, help) = match if is_c_header { Expected::Semicolon } else { self.expected } {
             Expected::Operand => (
                 format!("a value after {after}"),
                 Some("a value is a number, a variable or an expression in parentheses".to_owned()),
@@ -266,6 +336,9 @@ impl Scene<'_> {
                 ("`;`".into(), Some("this loop is written `for (i := 0; i < n; i += 1)`".into()))
             }
             Expected::RightParen => ("`)`".into(), None),
+            Expected::RightBracket if found.kind == Kind::Semicolon => {
+                ("`]`".into(), Some("brackets hold one block; group statements with `( )`".into()))
+            }
             Expected::RightBracket => ("`]`".into(), None),
             Expected::To => (
                 "`to` or `downto`".into(),
@@ -290,11 +363,11 @@ impl Scene<'_> {
     /// What is missing at the end of a line is shown there, and not at the start of the next.
     fn place(&self, wanted: &str) -> Diagnostic {
         let found = self.found();
-        let implied = found.span.start == found.span.end;
+
         let starts =
             matches!(self.expected, Expected::Statement | Expected::Nothing) && !self.lacks_body();
         match self.token(-1) {
-            Some(previous) if implied || (found.starts_line && !starts) => {
+            Some(previous) if found.is_implied() || (found.starts_line && !starts) => {
                 let end = if found.kind == Kind::Eof {
                     "the file ends here"
                 } else {

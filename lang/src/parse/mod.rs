@@ -53,9 +53,10 @@ pub enum Syntax {
 
 impl Syntax {
     /// The language of a text that has no file name to tell it: three-address code if it has a
-    /// `goto` and none of While's structure.
+    /// `goto` or starts with a line number, and has none of While's structure.
     pub fn detect(text: &str) -> Self {
-        if !text.contains("goto") && !text.contains("GOTO") {
+        let numbered = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
+        if !numbered && !["goto", "GOTO", "Goto"].iter().any(|word| text.contains(word)) {
             return Self::While;
         }
         let mut ignored = Vec::new();
@@ -65,7 +66,11 @@ impl Syntax {
         let tokens = roles::assign(text, &lexed.tokens, Self::ThreeAddress, &mut ignored);
         let has = |wanted: fn(Kind) -> bool| tokens.iter().any(|token| wanted(token.kind));
         let structured = has(|kind| kind.is_structure() && !matches!(kind, Kind::If(_)));
-        if has(|kind| kind == Kind::Goto) && !structured { Self::ThreeAddress } else { Self::While }
+        if (numbered || has(|kind| kind == Kind::Goto)) && !structured {
+            Self::ThreeAddress
+        } else {
+            Self::While
+        }
     }
 }
 

@@ -22,6 +22,11 @@ impl Token {
         self.span.end == next.span.start
     }
 
+    /// Whether it stands for something that the text leaves out, or for the text's end.
+    pub fn is_implied(self) -> bool {
+        self.span.start == self.span.end
+    }
+
     /// A token of no width just after this one, in place of one that the text leaves out.
     pub fn implied_after(self, kind: Kind) -> Token {
         Token { kind, starts_line: false, span: Span { start: self.span.end, end: self.span.end } }

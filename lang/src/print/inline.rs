@@ -38,7 +38,12 @@ impl<'a> Writer<'a> {
             Action::Halt => self.put("halt"),
             Action::Assign(place, value) => {
                 self.place(place);
-                self.after(if program.syntax == Syntax::While { " := " } else { " = " }, *value);
+                self.put(if program.syntax == Syntax::While { " := " } else { " = " });
+                match program[*value].kind {
+                    // Without parentheses it could be the keyword.
+                    ExprKind::Var(var) if &program[var] == "input" => self.put("(input)"),
+                    _ => self.expr(*value),
+                }
             }
             Action::Read(places) => self.list("read ", places, Self::place),
             Action::Print(items) if items.is_empty() => self.put("print()"),

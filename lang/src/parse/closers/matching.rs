@@ -291,15 +291,21 @@ fn fits(opener: Kind, closer: Kind) -> bool {
     }
 }
 
-/// Whether a group comes right after the header that starts at `at`.
+/// Whether a group comes right after the header that starts at `at`. A `for (…)` without `do`
+/// counts too, as it comes from C and has no closer there.
 fn has_grouped_body(tokens: &[Token], at: usize) -> bool {
     let mut depth = 0_usize;
     let mut counter_due = matches!(tokens[at].kind, Kind::For(_));
-    for (token, next) in tokens[at + 1..].iter().zip(&tokens[at + 2..]) {
+    let is_c_style = counter_due && tokens[at + 1].kind == Kind::LeftParen;
+    for index in at + 1..tokens.len() - 1 {
+        let (token, next) = (tokens[index], tokens[index + 1]);
         match token.kind {
             Kind::Open(_) => return true,
             Kind::Then | Kind::Do => return matches!(next.kind, Kind::Open(_)),
             Kind::LeftParen | Kind::LeftBracket | Kind::BlockBracket => depth += 1,
+            Kind::RightParen if depth == 1 && is_c_style => {
+                return next.kind != Kind::Do || matches!(tokens[index + 2].kind, Kind::Open(_));
+            }
             Kind::RightParen | Kind::RightBracket => depth = depth.saturating_sub(1),
             Kind::Assign if counter_due => counter_due = false,
             kind if kind.is_structure() => break,

@@ -45,6 +45,7 @@ pub fn ambiguity(
     let message = format!("it is not clear what this `{}` closes", excerpt(text, closer));
     Some(
         Diagnostic::warning(closer, message)
+            .with_label("two readings fit the file")
             .with_related(tokens[taken.opener].span, "it is read as closing this")
             .with_related(tokens[other.opener].span, "but it could close this")
             .with_help("close loops with `od` and conditionals with `fi`"),

@@ -88,8 +88,9 @@ fn rewrite(mut tokens: Vec<Token>, matching: &Matching) -> Vec<Token> {
     let mut dropped = vec![false; tokens.len()];
     let mut missing = Vec::new();
     for &stray in &matching.strays {
-        // It still ends the statement before it.
-        tokens[stray].kind = Kind::Semicolon;
+        // It still ends the statement before it, but the test of an `until` is no statement.
+        let kind = &mut tokens[stray].kind;
+        *kind = if *kind == Kind::Until { Kind::Invalid } else { Kind::Semicolon };
     }
     let mut joined = matching.joined.clone();
     for (index, pair) in matching.pairs.iter().enumerate() {
@@ -100,7 +101,7 @@ fn rewrite(mut tokens: Vec<Token>, matching: &Matching) -> Vec<Token> {
                 Kind::Closer(Closes::Anything)
             }
             Kind::Open(group) => Kind::Close(*group),
-            Kind::Repeat if pair.written => Kind::Until,
+            Kind::Repeat => Kind::Until,
             _ => Kind::Closer(Closes::Anything),
         };
         if !pair.written {

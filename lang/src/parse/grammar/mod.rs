@@ -39,7 +39,11 @@ pub fn parse(
         diagnostics.push(too_deep(span));
         return None;
     }
-    let errors = mismatches.iter().filter_map(|mismatch| mismatch.explain(text, tokens, syntax));
+    let mut previous = None;
+    let causes = mismatches.iter().filter(|&&mismatch| {
+        !previous.replace(mismatch).is_some_and(|previous| mismatch.follows_from(previous, tokens))
+    });
+    let errors = causes.filter_map(|mismatch| mismatch.explain(text, tokens, syntax));
     diagnostics.extend(errors.take(MAX_DIAGNOSTICS));
     Some(Tree { body: body?, exprs: state.0.exprs })
 }

@@ -256,7 +256,17 @@ impl<'a> Walk<'a> {
         let follows_place = matches!(self.expect, Expect::Assignment | Expect::Operator)
             && matches!(self.previous(), Some(Kind::Name | Kind::RightBracket));
         let holds_statement = self.peek(1) == Kind::Assign
-            || self.keyword_at(0).is_some_and(|kind| kind.is_command() && !self.is_variable_at(0));
+            || match self.keyword_at(0).filter(|_| !self.is_variable_at(0)) {
+                Some(Kind::Skip | Kind::Break | Kind::Continue | Kind::Halt) => true,
+                Some(kind) => {
+                    kind.is_command()
+                        && matches!(
+                            self.peek(1),
+                            Kind::Name | Kind::Number | Kind::Text | Kind::LeftParen
+                        )
+                }
+                None => false,
+            };
         if follows_place && !token.starts_line && !holds_statement {
             self.brackets.push(Bracket::Index { then: self.expect });
             return (Kind::LeftBracket, Expect::Operand);

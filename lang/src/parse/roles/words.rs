@@ -89,18 +89,15 @@ impl Walk<'_> {
             return kind == Kind::Not && operand_follows && !self.rest[0].starts_line;
         }
         match kind {
-            Kind::Not | Kind::Truth(_) => true,
-            Kind::Read | Kind::Input if next == Kind::LeftParen && !self.rest[0].starts_line => {
-                true
-            }
-            Kind::Read | Kind::Input => {
-                let operator_follows = next.is_binary_operator()
-                    || self
-                        .keyword_at(0)
-                        .is_some_and(|kind| kind.is_binary_operator() && !self.is_variable_at(0));
-                let whole_value = self.previous() == Some(Kind::Assign) && !operator_follows;
-                // `Input` is as likely a name as `N` is.
-                whole_value && (kind == Kind::Read || word == "input")
+            Kind::Not | Kind::Truth(_) | Kind::Read => true,
+            Kind::Input if next == Kind::LeftParen && !self.rest[0].starts_line => true,
+            // `input + 1` and `Input` are as likely to be command-line inputs as `n` is.
+            Kind::Input => {
+                let operator =
+                    self.keyword_at(0).filter(|_| !self.is_variable_at(0)).unwrap_or(next);
+                word == "input"
+                    && self.previous() == Some(Kind::Assign)
+                    && !operator.is_binary_operator()
             }
             // The operand is missing, and the grammar will say so.
             _ => !next.is_binary_operator() && (is_reserved(word) || token.starts_line),
@@ -113,7 +110,7 @@ impl Walk<'_> {
             self.take();
             token = self.join(token);
         }
-        self.emit(token, Kind::Read, Expect::Statement);
+        self.emit(token, Kind::Read, Expect::Operator);
     }
 
     fn keyword(&mut self, token: Token, kind: Kind) {
@@ -199,7 +196,17 @@ impl Walk<'_> {
         let next = self.peek(0);
         let in_expression = self.brackets.last().is_some_and(|&top| top != Bracket::Block);
         let could_be_name = next.is_binary_operator() || matches!(next, Kind::Comma | Kind::Colon);
-        if could_be_name || in_expression || self.diagnostics.len() >= MAX_DIAGNOSTICS {
+        // After a name that lacks its `:=`, anything would be a guess.
+        let is_lost = self.expect == Expect::Assignment
+            && !token.starts_line
+            && self.after_comma != Expect::Target;
+        let is_type = self.previous() == Some(Kind::Colon);
+        if could_be_name
+            || in_expression
+            || is_lost
+            || is_type
+            || self.diagnostics.len() >= MAX_DIAGNOSTICS
+        {
             return None;
         }
         let word = token.text(self.text);
