@@ -1,6 +1,6 @@
 //! Rewrites a program in the canonical spelling and layout, with its comments.
 
-use crate::ast::Program;
+use crate::ast::{Expr, Program};
 use crate::print::lines::{Line, Origin, lines, start_line};
 use crate::print::{self, Labels};
 use crate::{Diagnostic, Span, parse};
@@ -23,13 +23,20 @@ pub fn format(program: &Program, text: &str, labels: Labels) -> Result<String, B
     }
 
     let again = parse(&formatted, program.syntax);
-    if again.program.is_some_and(|again| print::labelled(&again) == print::labelled(program)) {
+    if again.program.is_some_and(|again| same(&again, program)) {
         return Ok(formatted);
     }
     let cause = again.diagnostics.into_iter().find(Diagnostic::is_error);
     let cause = cause.map_or("it would have another meaning".to_owned(), |error| error.message);
     let error = Diagnostic::error(Span::default(), "this program cannot be formatted");
     Err(Box::new(error.with_help(format!("in the canonical spelling, {cause}"))))
+}
+
+/// Text alone would not tell the constant `true` from a variable of that name.
+fn same(first: &Program, second: &Program) -> bool {
+    let kind = |expr: &Expr| std::mem::discriminant(&expr.kind);
+    first.exprs.values().map(kind).eq(second.exprs.values().map(kind))
+        && print::labelled(first) == print::labelled(second)
 }
 
 #[derive(Default)]
@@ -42,6 +49,8 @@ struct Page<'a> {
     last: Last,
     /// The offset in the source of the last thing written.
     reached: Option<u32>,
+    /// The depth of the last line.
+    depth: usize,
 }
 
 /// What the last line written ends with.
@@ -99,14 +108,16 @@ impl Page<'_> {
         self.last = Last::Open;
     }
 
-    /// Keeps one blank line where the source has any before `start`.
+    /// Keeps one blank line where the source has any before `start`, unless a body begins there.
     fn new_line(&mut self, start: Option<u32>, depth: usize) {
         if !self.text.is_empty() {
-            let blank =
-                start > self.reached && start.is_some_and(|start| self.line_ends_before(start) > 1);
+            let blank = start > self.reached
+                && depth <= self.depth
+                && start.is_some_and(|start| self.line_ends_before(start) > 1);
             self.text += if blank { "\n\n" } else { "\n" };
         }
         self.reached = self.reached.max(start);
+        self.depth = depth;
         start_line(&mut self.text, depth);
     }
 

@@ -51,7 +51,10 @@ impl Check<'_> {
         }
         for (keyword, body) in bodies(self.text, statement) {
             match body {
-                Body::Closed(statements) => self.sequence(statements),
+                Body::Closed(statements) => {
+                    self.outdented(keyword, statements);
+                    self.sequence(statements);
+                }
                 Body::Single(body) => {
                     self.not_indented(Branch { keyword, body });
                     self.dangling_else(statement, body);
@@ -114,6 +117,29 @@ impl Check<'_> {
                     "indent it, or show where the body ends with parentheses: `({})`",
                     self.sketch(body)
                 )),
+            );
+        }
+    }
+
+    /// Warns of a statement that looks as if it came after a body that in fact runs on to a closer.
+    fn outdented(&mut self, keyword: Span, body: &[Stmt]) {
+        let margins = &self.margins;
+        let mut on_own_lines =
+            body.iter().filter(|statement| margins.starts_line(statement.span.start));
+        let is_indented =
+            |statement: &Stmt| margins.indent(statement.span.start) > margins.indent(keyword.start);
+        if on_own_lines.next().is_some_and(is_indented)
+            && let Some(statement) = on_own_lines.find(|statement| !is_indented(statement))
+        {
+            let owner = self.name(keyword);
+            self.warn(
+                Diagnostic::warning(
+                    self.head(statement),
+                    format!("this statement is part of the `{owner}`, but is not indented"),
+                )
+                .with_label("this is still inside")
+                .with_related(keyword, "its body runs up to its closer")
+                .with_help("indent it, or move the closer before it"),
             );
         }
     }

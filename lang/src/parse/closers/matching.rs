@@ -65,8 +65,10 @@ pub struct Matching {
     /// Each `if` after an `else` that shares the first one's closer.
     pub joined: Vec<usize>,
     pub faults: Vec<Fault>,
-    /// Closers that do not line up with their openers.
+    /// Closers that do not line up with their openers, and bodies that are not indented.
     misaligned: usize,
+    /// Oddities: kinds of statement of which only some have closers, and an `end` for `program`.
+    mixed: usize,
     /// Closers after bodies that are groups and so need none.
     needless: usize,
 }
@@ -101,7 +103,10 @@ impl Matching {
         style: Style,
         guide: Guide,
     ) -> Self {
-        let (stack, matching) = Default::default();
+        let is_mixed = |closing| matches!(closing, Closing::UnlessGrouped | Closing::IfWritten);
+        let mixed =
+            [style.loops, style.conditionals].into_iter().filter(|&it| is_mixed(it)).count();
+        let (stack, matching) = (Vec::new(), Self { mixed, ..Self::default() });
         let mut matcher = Matcher { tokens, margins, style, guide, stack, matching };
         for &at in skeleton {
             match tokens[at].kind {
@@ -121,8 +126,8 @@ impl Matching {
     }
 
     /// Less is a better fit.
-    pub fn cost(&self) -> (usize, usize, usize) {
-        (self.faults.len(), self.misaligned, self.needless)
+    pub fn cost(&self) -> [usize; 4] {
+        [self.faults.len(), self.misaligned, self.mixed, self.needless]
     }
 }
 
@@ -132,6 +137,7 @@ impl Matcher<'_, '_> {
     }
 
     fn open(&mut self, at: usize, closing: Closing) {
+        self.matching.misaligned += usize::from(self.is_outdented(at));
         match closing {
             Closing::Never => {}
             _ if !has_grouped_body(self.tokens, at) => self.push(at, false),
@@ -184,7 +190,7 @@ impl Matcher<'_, '_> {
         self.matching.pairs.push(Pair { opener, closer: at, written: true, otherwise });
         let is_group = matches!(self.tokens[opener].kind, Kind::Open(_));
         let has_choice = self.tokens[at].kind == Kind::Closer(Closes::Anything);
-        if has_choice && !is_group && !self.lines_up(opener, at) {
+        if has_choice && !self.lines_up(opener, at) {
             self.matching.misaligned += 1;
         }
         if is_group && let Some(top) = self.stack.last().filter(|top| top.optional) {
@@ -214,6 +220,17 @@ impl Matcher<'_, '_> {
         let indent = |at: usize| self.margins.indent(self.tokens[at].span.start);
         let aligned = fitting().find(|&depth| indent(self.stack[depth].at) == indent(at));
         aligned.or_else(|| (indent(self.stack[innermost].at) > indent(at)).then_some(innermost))
+    }
+
+    /// Whether a statement is indented no further than the loop or conditional that it would be in.
+    fn is_outdented(&self, at: usize) -> bool {
+        let indent = |at: usize| self.margins.indent(self.tokens[at].span.start);
+        self.stack.last().is_some_and(|top| {
+            matches!(self.tokens[top.at].kind, Kind::If(_) | Kind::While(_) | Kind::For(_))
+                && self.tokens[at].starts_line
+                && self.tokens[at - 1].kind != Kind::Else
+                && indent(at) <= indent(top.at)
+        })
     }
 
     fn lines_up(&self, opener: usize, closer: usize) -> bool {
@@ -253,7 +270,7 @@ impl Matcher<'_, '_> {
                 .all(|next| matches!(next.kind, Kind::Semicolon | Kind::Eof));
         if ends_program {
             self.matching.misaligned += usize::from(!self.lines_up(0, at));
-            self.matching.needless += 1;
+            self.matching.mixed += 1;
             return self.matching.strays.push(at);
         }
         let is_bracket =

@@ -40,7 +40,11 @@ pub fn ambiguity(
     rival: &Matching,
 ) -> Option<Diagnostic> {
     let mut both = best.pairs.iter().zip(&rival.pairs);
-    let (taken, other) = both.find(|(taken, other)| taken != other)?;
+    // Two ways to close a chain of `else if` come to the same thing.
+    let is_conditional = |at: usize| matches!(tokens[at].kind, Kind::If(_));
+    let (taken, other) = both.find(|(taken, other)| {
+        taken.closer == other.closer && is_conditional(taken.opener) != is_conditional(other.opener)
+    })?;
     let closer = tokens[taken.closer].span;
     let message = format!("it is not clear what this `{}` closes", excerpt(text, closer));
     Some(

@@ -25,22 +25,18 @@ pub fn balance(
     let attempt = |style, guide| Matching::run(&tokens, &skeleton, &margins, style, guide);
     let styles = styles(&tokens, &skeleton);
 
-    let mut best = attempt(styles[0], Guide::Nesting);
-    let mut rival = None;
-    for &style in &styles[1..] {
-        let other = attempt(style, Guide::Nesting);
-        if other.cost() < best.cost() {
-            (best, rival) = (other, None);
-        } else if other.cost() == best.cost() && other.pairs != best.pairs {
-            rival = Some(other);
-        }
-    }
-    if !best.faults.is_empty() {
+    let mut matchings: Vec<Matching> =
+        styles.iter().map(|&style| attempt(style, Guide::Nesting)).collect();
+    matchings.sort_by_key(Matching::cost);
+    let mut best = matchings.remove(0);
+    if best.faults.is_empty() {
+        let mut rivals = matchings.iter().filter(|other| other.cost() == best.cost());
+        diagnostics
+            .extend(rivals.find_map(|rival| messages::ambiguity(text, &tokens, &best, rival)));
+    } else {
         // Nesting alone blames the outermost opener, but indentation shows the one at fault.
         let guided = styles.iter().map(|&style| attempt(style, Guide::Indentation));
         best = guided.chain([best]).min_by_key(Matching::cost)?;
-    } else if let Some(rival) = rival {
-        diagnostics.extend(messages::ambiguity(text, &tokens, &best, &rival));
     }
     let gave_up = best.faults.len() >= MAX_DIAGNOSTICS;
     diagnostics.extend(best.faults.iter().map(|&fault| messages::fault(text, &tokens, fault)));

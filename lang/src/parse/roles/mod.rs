@@ -71,6 +71,8 @@ struct Walk<'a> {
     brackets: Vec<Bracket>,
     /// The keywords that this file uses as names.
     variables: FxHashSet<&'a str>,
+    /// Those of them that are arrays, which are declared before they are used.
+    arrays: FxHashSet<&'a str>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -90,6 +92,7 @@ impl<'a> Walk<'a> {
             after_comma: Expect::Operand,
             brackets: Vec::new(),
             variables,
+            arrays: FxHashSet::default(),
             diagnostics: Vec::new(),
         };
         while let Some(token) = walk.take() {

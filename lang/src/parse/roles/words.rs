@@ -51,6 +51,12 @@ impl Walk<'_> {
         let is_mark = self.syntax == Syntax::ThreeAddress && self.peek(0) == Kind::Colon;
         if is_keyword(word) && !is_mark {
             self.variables.insert(word);
+            if self.expect == Expect::Target
+                && self.peek(0) == Kind::LeftBracket
+                && !self.rest[0].starts_line
+            {
+                self.arrays.insert(word);
+            }
         }
         self.emit(token, Kind::Name, Expect::Assignment);
     }
@@ -65,10 +71,9 @@ impl Walk<'_> {
             }
             Kind::Compare(Comparison::Lt) => true,
             Kind::Step(_) => token.touches(self.rest[0]),
+            // `end[1] := 0` if there is such an array, but `do [skip]`.
             Kind::LeftBracket => {
-                let before_block =
-                    matches!(keyword(word), Some(Kind::Do | Kind::Then | Kind::Else));
-                !is_keyword(word) || (self.variables.contains(word) && !before_block)
+                !is_keyword(word) || (self.arrays.contains(word) && !self.rest[0].starts_line)
             }
             Kind::Colon => self.syntax == Syntax::ThreeAddress,
             _ => false,

@@ -1,0 +1,132 @@
+//! Where a text has two readings: which is taken, and that a doubtful one is never silent.
+
+use whilec_lang::Syntax;
+
+use crate::{all_mean, program, read_as, shape};
+
+#[track_caller]
+fn warns(text: &str, canonical: &str, about: &str) {
+    let warnings = read_as(text, canonical);
+    assert!(matches!(&warnings[..], [only] if only.contains(about)), "{text}\n{warnings:?}");
+}
+
+#[test]
+fn keywords_are_names_where_no_keyword_can_stand() {
+    for name in
+        ["end", "val", "TRUE", "do", "if", "tt", "input", "read", "print", "mod", "not", "int"]
+    {
+        let text = format!("{name} := 1; while {name} > x do x := {name} + 1; y = {name} end");
+        let expected = format!(
+            "{{[{name} := 1]1, while [({name} > x)]2 {{[x := ({name} + 1)]3, [y := {name}]4}}}}"
+        );
+        assert_eq!(shape::of(&program(&text, Syntax::While)), expected);
+    }
+    let inputs = program("for i := begin to end do x := input + to % mod", Syntax::While);
+    assert_eq!(inputs.variables().len(), 7);
+}
+
+#[test]
+fn keywords_take_any_case() {
+    all_mean("while not b do skip", &["WHILE NOT b DO SKIP OD", "While Not b Do Skip EndWhile"]);
+}
+
+#[test]
+fn end_while_is_one_closer_unless_a_test_follows() {
+    all_mean(
+        "while a do skip; while b do skip",
+        &[
+            "while a do skip end while b do skip end",
+            "while a do skip end while while b do skip end while",
+        ],
+    );
+}
+
+#[test]
+fn a_bare_end_closes_what_it_lines_up_with() {
+    all_mean(
+        "while a do (if b then x := 1; y := 2)",
+        &["while a do\n  if b then x := 1\n  y := 2\nend"],
+    );
+    all_mean(
+        "while a do if b then (x := 1; y := 2)",
+        &["while a do\n  if b then\n    x := 1\n    y := 2\n  end"],
+    );
+    all_mean(
+        "while a do x := 1; if b then y := 2",
+        &["while a do\n  x := 1\nif b then\n  y := 2\nend"],
+    );
+    warns(
+        "while a do if b then x := 1; y := 2 end",
+        "while a do (if b then x := 1; y := 2)",
+        "not clear",
+    );
+}
+
+#[test]
+fn a_grouped_body_needs_no_closer() {
+    all_mean(
+        "while a do (while b do x := 1; y := 2)",
+        &[
+            "while a do while b do { x := 1 }; y := 2 od",
+            "while a do while b do begin x := 1 end y := 2 end",
+        ],
+    );
+    all_mean(
+        "while a do skip; while b do skip; while c do skip",
+        &["while a do { skip } od while b do { skip } while c do skip od"],
+    );
+}
+
+#[test]
+fn the_first_percent_or_dashes_decide_for_the_file() {
+    all_mean("x := a mod 2; y := b mod 3", &["x := a % 2; y := b % 3"]);
+    all_mean("x := a - (-b)", &["x := a--b"]);
+    warns("% parity\nx := a % 2", "x := a", "looks like code");
+    warns("-- down\nx := 1;\n--x;", "x := 1", "looks like code");
+    warns("x := 5 -- five", "x := 5 - (-five)", "two minus signs");
+    warns("x := 5 % the start", "x := 5", "start of a comment");
+    warns("x := a\n    % 2", "x := a mod 2", "remainder");
+}
+
+#[test]
+fn operators_of_other_languages_are_not_silently_misread() {
+    warns("n := n // 10", "n := n", "looks like code");
+    warns("while x # y do\n  skip", "while x do skip", "looks like code");
+    warns("x = y = 0", "x := (y = 0)", "compares");
+    warns("x := n & 1", "x := n and 1", "logical");
+    warns("skip; input x", "skip; read x", "standard input");
+}
+
+#[test]
+fn indentation_that_disagrees_with_the_grammar() {
+    let canonical = "while b do x := 1; y := 2";
+    warns("while b do\n  x := 1;\n  y := 2", canonical, "indented as part");
+    warns("while b do\n\tx := 1; y := 2", canonical, "indented as part");
+    warns("while b do x := 1;\n           y := 2", canonical, "indented as part");
+    warns("while b do\n  x := 1;\ny := 2\nod", "while b do (x := 1; y := 2)", "not indented");
+    warns("while b do\nx := 1;\ny := 2", canonical, "not indented");
+    warns(
+        "while a do\n  if b then { x := 1 }\n  y := 2",
+        "while a do if b then x := 1; y := 2",
+        "part of the `while`",
+    );
+    warns(
+        "if a then\n  if b then\n    x := 1\nelse\n  x := 2",
+        "if a then (if b then x := 1 else x := 2)",
+        "lines up",
+    );
+}
+
+#[test]
+fn indentation_that_agrees() {
+    all_mean(
+        "if a then x := 1 else if b then x := 2; y := 3",
+        &[
+            "if a\n  then x := 1\n  else if b\n    then x := 2;\ny := 3",
+            "if a then\n  x := 1\nelse\nif b then\n  x := 2\ny := 3",
+            "( if a then x := 1\n  else if b then\n    x := 2;\n  y := 3 )",
+            "if (a)\n{\n  x = 1;\n}\nelse if (b)\n{\n  x = 2;\n}\ny = 3;",
+            "    if a then x := 1 else if b then x := 2;\n\ty := 3",
+        ],
+    );
+}

@@ -1,0 +1,86 @@
+//! The canonical layout.
+
+use whilec_lang::print::Labels;
+use whilec_lang::{Syntax, format};
+
+use crate::program;
+
+#[track_caller]
+pub fn assert_formats(text: &str, syntax: Syntax, labels: Labels, expected: &str) {
+    for text in [text, expected] {
+        assert_eq!(format(&program(text, syntax), text, labels).unwrap(), expected);
+    }
+}
+
+#[test]
+fn comments_and_blank_lines_keep_their_places() {
+    let text = "\
+#!/usr/bin/env whilec
+% Euclid
+
+
+int a, b, spare; % the inputs
+WHILE a <> b DO (* until equal *)
+    -- the larger shrinks
+    IF a < b THEN b -= a % left
+    ELSE a -= b % right
+    FI
+    # end of the body
+OD # done
+
+write a
+";
+    let expected = "\
+#!/usr/bin/env whilec
+// Euclid
+
+var a, b, spare;  // the inputs
+while a != b do (  /* until equal */
+  // the larger shrinks
+  if a < b then
+    b := b - a  // left
+  else
+    a := a - b  // right
+  // end of the body
+);  // done
+
+print a
+";
+    assert_formats(text, Syntax::While, Labels::Written, expected);
+}
+
+#[test]
+fn labels_are_kept_or_all_written() {
+    let text = "x = 1; while [x < 3]⁷ [x += 1]";
+    let written = "x := 1;\nwhile [x < 3]^7 do\n  x := x + 1\n";
+    assert_formats(text, Syntax::While, Labels::Written, written);
+    let all = "[x := 1]^1;\nwhile [x < 3]^7 do\n  [x := x + 1]^2\n";
+    assert_formats(text, Syntax::While, Labels::All, all);
+}
+
+#[test]
+fn a_c_style_for_keeps_its_step_for_continue() {
+    let expected = "for (i := 0; i < n; i := i + 2) do (\n  if i = 4 then\n    continue\n)\n";
+    let text = "for (int i = 0; i < n; i += 2) if (i == 4) continue;";
+    assert_formats(text, Syntax::While, Labels::Written, expected);
+}
+
+#[test]
+fn declarations_survive() {
+    let text = "program p :: input n\nwhile n do { int unused; skip }";
+    let expected = "program p;\ninput n;\nvar unused;\nwhile n do\n  skip\n";
+    assert_formats(text, Syntax::While, Labels::Written, expected);
+}
+
+#[test]
+fn parentheses_stay_where_they_matter() {
+    let text = "print ((a - (b - c))), (a * b) + c, - - x, -(1), (a < b) = c, !(a), (not a) + 1";
+    let expected = "print a - (b - c), a * b + c, -(-x), -(1), (a < b) = c, not a, (not a) + 1\n";
+    assert_formats(text, Syntax::While, Labels::Written, expected);
+}
+
+#[test]
+fn a_program_with_no_canonical_spelling_is_refused() {
+    let text = "true := 0; x := tt";
+    assert!(format(&program(text, Syntax::While), text, Labels::Written).is_err());
+}
