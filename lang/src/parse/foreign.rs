@@ -110,7 +110,7 @@ pub fn call(text: &str, name: Span) -> Diagnostic {
     let name_text = excerpt(text, name);
     procedures(name)
         .with_label(format!("this calls `{name_text}`"))
-        .with_help(format!("write out what it computes; an array's element is `{name_text}[i]`"))
+        .with_help(format!("write out what it computes; if it is an array, write `{name_text}[i]`"))
 }
 
 pub fn pointer(span: Span) -> Diagnostic {

@@ -40,8 +40,8 @@ impl Check<'_> {
         for statement in statements {
             deeper(|| self.statement(statement));
         }
-        for pair in statements.windows(2) {
-            self.runs_on(&pair[0], &pair[1]);
+        for (index, statement) in statements.iter().enumerate() {
+            self.runs_on(statement, &statements[index + 1..]);
         }
     }
 
@@ -64,8 +64,11 @@ impl Check<'_> {
         }
     }
 
-    /// Warns if `next` looks like more of a body that has ended with `statement`.
-    fn runs_on(&mut self, statement: &Stmt, next: &Stmt) {
+    /// Warns if the statements after this one look like more of a body that has ended with it.
+    fn runs_on(&mut self, statement: &Stmt, rest: &[Stmt]) {
+        let Some(next) = rest.first().filter(|_| self.warnings.len() < MAX_DIAGNOSTICS) else {
+            return;
+        };
         let branches = std::iter::successors(self.last_branch(statement), |outer| {
             self.last_branch(outer.body)
         });
@@ -83,6 +86,12 @@ impl Check<'_> {
             deeper_than_header || (on_own_line && column >= margins.indent(body))
         };
         let Some(branch) = branches.filter(looks_inside).last() else { return };
+        let alike =
+            rest.iter().take_while(|later| margins.indent(later.span.start) >= margins.indent(at));
+        let others = match alike.enumerate().last() {
+            Some((1.., last)) => format!("…; {}", self.sketch(last)),
+            _ => self.sketch(next),
+        };
         let (owner, first) = (self.name(branch.keyword), self.sketch(branch.body));
         self.warn(
             Diagnostic::warning(
@@ -91,10 +100,7 @@ impl Check<'_> {
             )
             .with_label(format!("this runs after the `{owner}`"))
             .with_related(self.head(branch.body), "the body is only this one statement")
-            .with_help(format!(
-                "add parentheses to put it in the body: `({first}; {})`, or else indent it less",
-                self.sketch(next)
-            )),
+            .with_help(format!("indent it less, or add parentheses: `({first}; {others})`")),
         );
     }
 

@@ -3,9 +3,10 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::comments::{self, Marker, Use};
+use super::gauge::Gauge;
 use super::literals::{self, Flaw, SUPERSCRIPTS};
 use super::token::{Group, Kind, Token};
-use super::{MAX_DIAGNOSTICS, MAX_NESTING, Syntax, too_deep};
+use super::{MAX_DIAGNOSTICS, Syntax, too_deep};
 use crate::arithmetic::Arithmetic::{Add, Div, Mul, Rem, Sub};
 use crate::arithmetic::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
 use crate::{Diagnostic, Span};
@@ -26,8 +27,7 @@ pub fn lex(text: &str, syntax: Syntax, diagnostics: &mut Vec<Diagnostic>) -> Opt
         percent: None,
         dashes: None,
         comments_nest: true,
-        open: Vec::new(),
-        prefixes: 0,
+        gauge: Gauge::default(),
         errors: 0,
         lexed: Lexed { tokens: Vec::with_capacity(text.len().min(1 << 16) / 2), comments: vec![] },
         diagnostics,
@@ -37,7 +37,10 @@ pub fn lex(text: &str, syntax: Syntax, diagnostics: &mut Vec<Diagnostic>) -> Opt
         if lexer.errors >= MAX_DIAGNOSTICS {
             return None;
         }
-        lexer.check_depth()?;
+        if let Some(span) = lexer.gauge.too_deep() {
+            lexer.diagnostics.push(too_deep(span));
+            return None;
+        }
     }
     let mut lexed = lexer.lexed;
     let end = lexed.tokens.last().map_or(0, |last| last.span.end);
@@ -56,10 +59,7 @@ struct Lexer<'a> {
     dashes: Option<Use>,
     /// Whether `(* *)` comments nest, as in ML. They do until one fails to balance.
     comments_nest: bool,
-    /// The brackets still open.
-    open: Vec<Span>,
-    /// How many of the last tokens are signs and negations.
-    prefixes: usize,
+    gauge: Gauge,
     errors: usize,
     lexed: Lexed,
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -106,29 +106,11 @@ impl<'a> Lexer<'a> {
     }
 
     fn push(&mut self, kind: Kind, length: usize) {
-        let span = self.span(length);
-        match kind {
-            Kind::LeftParen | Kind::LeftBracket | Kind::Open(_) => self.open.push(span),
-            Kind::RightParen | Kind::RightBracket | Kind::Close(_) => drop(self.open.pop()),
-            _ => {}
-        }
-        self.prefixes = if kind.is_sign() || kind == Kind::Not { self.prefixes + 1 } else { 0 };
-        self.lexed.tokens.push(Token { kind, starts_line: self.starts_line, span });
+        let token = Token { kind, starts_line: self.starts_line, span: self.span(length) };
+        self.gauge.add(self.text, token);
+        self.lexed.tokens.push(token);
         self.starts_line = false;
         self.at += length;
-    }
-
-    /// The grammar counts nesting exactly. This rough count saves making millions of tokens first.
-    fn check_depth(&mut self) -> Option<()> {
-        let culprit = if self.open.len() > 3 * MAX_NESTING {
-            self.open[MAX_NESTING]
-        } else if self.prefixes > 2 * MAX_NESTING {
-            self.lexed.tokens[self.lexed.tokens.len() - MAX_NESTING - 1].span
-        } else {
-            return Some(());
-        };
-        self.diagnostics.push(too_deep(culprit));
-        None
     }
 
     fn reject(&mut self, length: usize, error: Diagnostic) {

@@ -17,6 +17,7 @@ mod build;
 mod closers;
 mod comments;
 mod foreign;
+mod gauge;
 mod grammar;
 mod indentation;
 mod keywords;

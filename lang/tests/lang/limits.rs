@@ -50,6 +50,13 @@ fn nesting_past_the_limit_is_one_error() {
 }
 
 #[test]
+fn nesting_that_is_never_closed_is_one_error_too() {
+    for opener in ["(", "begin ", "begin skip; ", "repeat skip; "] {
+        assert_eq!(messages(&opener.repeat(2 * MAX_NESTING), Syntax::While).len(), 1, "{opener}");
+    }
+}
+
+#[test]
 fn long_flat_things_are_not_nesting() {
     assert_eq!(parses_and_formats(&format!("x := 1{}", " + y".repeat(50_000))), 1);
     assert_eq!(parses_and_formats(&"x := 1;".repeat(20_000)), 20_000);

@@ -1,8 +1,8 @@
 //! Pairs openers with closers, supposing that a file keeps to a given style.
 
-use crate::parse::MAX_DIAGNOSTICS;
 use crate::parse::margins::Margins;
 use crate::parse::token::{Closes, Group, Kind, Token};
+use crate::parse::{MAX_DIAGNOSTICS, MAX_NESTING};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Style {
@@ -65,6 +65,8 @@ pub struct Matching {
     /// Each `if` after an `else` that shares the first one's closer.
     pub joined: Vec<usize>,
     pub faults: Vec<Fault>,
+    /// An opener past the limit of nesting, if that many are never closed.
+    pub too_deep: Option<usize>,
     /// Closers that do not line up with their openers, and bodies that are not indented.
     misaligned: usize,
     /// Oddities: kinds of statement of which only some have closers, and an `end` for `program`.
@@ -245,6 +247,9 @@ impl Matcher<'_, '_> {
 
     /// Gives up on the closers of all but the outermost `keep` openers.
     fn abandon(&mut self, keep: usize, before: usize) {
+        if let Some(excess) = self.stack.get(keep + MAX_NESTING) {
+            self.matching.too_deep = Some(excess.at);
+        }
         for Pending { at, optional, otherwise } in self.stack.split_off(keep).into_iter().rev() {
             if optional {
                 continue;

@@ -6,9 +6,9 @@
 mod matching;
 mod messages;
 
-use super::MAX_DIAGNOSTICS;
 use super::margins::Margins;
 use super::token::{Closes, Ending, Group, Kind, Token};
+use super::{MAX_DIAGNOSTICS, too_deep};
 use crate::Diagnostic;
 use matching::{Chains, Closing, Guide, Matching, Pair, Style, continues_chain};
 
@@ -37,6 +37,10 @@ pub fn balance(
         // Nesting alone blames the outermost opener, but indentation shows the one at fault.
         let guided = styles.iter().map(|&style| attempt(style, Guide::Indentation));
         best = guided.chain([best]).min_by_key(Matching::cost)?;
+    }
+    if let Some(at) = best.too_deep {
+        diagnostics.push(too_deep(tokens[at].span));
+        return None;
     }
     let gave_up = best.faults.len() >= MAX_DIAGNOSTICS;
     diagnostics.extend(best.faults.iter().map(|&fault| messages::fault(text, &tokens, fault)));

@@ -218,7 +218,7 @@ impl Walk<'_> {
         let meant = misspelt(word)?;
         self.diagnostics.push(
             Diagnostic::error(token.span, format!("`{word}` is not a keyword"))
-                .with_label("and a name cannot stand alone here")
+                .with_label("unknown word")
                 .with_help(format!("did you mean `{meant}`?")),
         );
         keyword(meant)
