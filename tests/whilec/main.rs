@@ -1,5 +1,6 @@
 //! The end-to-end tests, one module a topic. They form one binary to keep link time low.
 
+mod check;
 mod compare;
 mod dataflow;
 mod differential;
@@ -7,6 +8,7 @@ mod docs;
 mod emit;
 mod emit_c;
 mod explain;
+mod fmt;
 mod generate;
 mod install;
 mod library;

@@ -1,0 +1,3 @@
+loop: i = i + 1
+      if i < 9 goto Loop
+loop: i = i +
