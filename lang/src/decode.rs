@@ -42,7 +42,9 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     if bytes.len() > MAX_SOURCE_BYTES {
         return Err(DecodeError::TooLarge);
     }
-    let text = if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
+    let text = if let Some(rest) = bytes.strip_prefix("\u{feff}".as_bytes()) {
+        str::from_utf8(rest).map_or_else(|_| mended_utf8(rest), Cow::Borrowed)
+    } else if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or(DecodeError::Malformed { encoding: encoding.name() })?
@@ -50,9 +52,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         encoding
             .decode_without_bom_handling_and_without_replacement(bytes)
             .ok_or(DecodeError::Binary)?
+    } else if let Ok(text) = str::from_utf8(bytes) {
+        Cow::Borrowed(text)
+    } else if is_mostly_utf8(bytes) {
+        mended_utf8(bytes)
     } else {
-        str::from_utf8(bytes)
-            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+        WINDOWS_1252.decode_without_bom_handling(bytes).0
     };
     // DOS editors end a file with Ctrl-Z, and C programs with a zero.
     let text = text.strip_suffix(['\u{1a}', '\0']).unwrap_or(&text);
@@ -71,6 +76,26 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let (even, odd) = (zeros(0), zeros(1));
     let plausible = even.max(odd) > 4 * even.min(odd) && even.max(odd) > bytes.len() / 16;
     plausible.then_some(if odd > even { UTF_16LE } else { UTF_16BE })
+}
+
+/// Windows-1252 text has few sequences that are valid UTF-8, and those are short.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().len() - chunk.valid().chars().count();
+        invalid += chunk.invalid().len();
+    }
+    valid > invalid
+}
+
+/// UTF-8 into which a second editor has put some bytes of Windows-1252.
+fn mended_utf8(bytes: &[u8]) -> Cow<'_, str> {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    Cow::Owned(text)
 }
 
 /// Slides and word processors break lines with characters of their own.

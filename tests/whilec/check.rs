@@ -94,7 +94,7 @@ fn a_report_stays_short_and_gives_the_true_place() {
 fn control_characters_do_not_reach_the_terminal() {
     let report =
         invoke(&["check", "-"], "x := \x1b[2J; print \"\x07\" // \u{202e}\u{9b}\x0c").stderr;
-    assert!(report.contains("U+001B"), "{report}");
+    assert!(report.contains("control code"), "{report}");
     assert!(
         !report.contains(|c: char| (c.is_control() && c != '\n') || c == '\u{202e}'),
         "{report:?}"

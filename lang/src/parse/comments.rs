@@ -141,8 +141,12 @@ fn lost_operator(
         let is_remark = !is_trailing && after.contains(['=', '<', '>']);
         let ends_code = after.trim_end().ends_with(';');
         let is_name = |word: &str| is_name(word) || (ends_code && !word.is_empty());
-        return (follows_operand && !is_remark && reads_as_operand(after, is_name))
-            .then_some("in this file `%` starts comments, so write `mod` for a remainder");
+        // Python fills in a string with `%`.
+        let follows_text = before.last().is_some_and(|last| last.kind == Kind::Text);
+        return ((follows_operand || follows_text)
+            && !is_remark
+            && reads_as_operand(after, is_name))
+        .then_some("in this file `%` starts comments, so write `mod` for a remainder");
     }
     if let Some(after) = written.strip_prefix('#') {
         let ends_header = after

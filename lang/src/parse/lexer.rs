@@ -129,6 +129,15 @@ impl<'a> Lexer<'a> {
     }
 
     fn unknown(&mut self, c: char) {
+        if let Some(code) = self.rest().strip_prefix("\x1b[") {
+            let digits = literals::prefix(code, |c| c.is_ascii_digit() || c == ';').len();
+            let length = 2 + digits + usize::from(code[digits..].starts_with('m'));
+            let error = Diagnostic::error(self.span(length), "this is a terminal's control code");
+            return self.reject(
+                length,
+                error.with_help("delete it, or copy the program again as plain text"),
+            );
+        }
         let length = literals::prefix(self.rest(), |next| next == c).len();
         let name = if c.is_ascii_graphic() {
             format!("`{c}`")
@@ -207,8 +216,10 @@ fn symbol(rest: &str, first: char) -> Option<(Kind, usize)> {
     let second = rest[first.len_utf8()..].chars().next().unwrap_or(' ');
     let double = match (first, second) {
         (':', '=') => Kind::Assign,
+        // A long arrow, as it is copied from a PDF.
+        ('←', '−') if rest["←−".len()..].starts_with(literals::is_blank) => Kind::Assign,
         ('=', '=') => Kind::Compare(Eq),
-        ('!' | '¬', '=') | ('<', '>') | ('=', '\u{338}') => Kind::Compare(Ne),
+        ('!' | '¬', '=') | ('<', '>') | ('=', '\u{338}') | ('\u{338}', '=') => Kind::Compare(Ne),
         ('<', '=') => Kind::Compare(Le),
         ('>', '=') => Kind::Compare(Ge),
         ('&', '&') | ('/', '\\') => Kind::And,

@@ -11,8 +11,8 @@ pub fn starts_word(c: char) -> bool {
 }
 
 pub fn continues_word(c: char) -> bool {
-    // Unicode allows `·` in names, but here it multiplies.
-    (unicode_ident::is_xid_continue(c) && c != '·' && !is_blank(c))
+    // Unicode allows `·` and the stroke of `≠` in names, but here they are operators.
+    (unicode_ident::is_xid_continue(c) && !matches!(c, '·' | '\u{338}') && !is_blank(c))
         || matches!(c, '\'' | '′' | '₀'..='₉')
 }
 

@@ -18,6 +18,7 @@ fn every_encoding_gives_the_same_text() {
         utf16(&marked, u16::to_be_bytes),
         utf16(TEXT, u16::to_le_bytes),
         utf16(TEXT, u16::to_be_bytes),
+        [b"gr\xf6", &TEXT.as_bytes()[4..]].concat(),
         b"gr\xf6\xdfe := 6 \xd7 7;\nprint \x93a\x94\n\x1a".to_vec(),
     ] {
         assert_eq!(decode(&bytes).as_deref(), Ok(TEXT), "{bytes:?}");

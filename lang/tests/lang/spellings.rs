@@ -76,6 +76,7 @@ fn groups() {
             "while b do begin x := 1; y := 2 end",
             "begin while b do begin x := 1; y := 2 end end",
             "program p :: var x, y : int; { while b do { x := 1; y := 2 } }",
+            "program p begin while b do (x := 1; y := 2) end program",
             "program :: (while b do (x := 1; y := 2))",
             "program p;\nvar x : int;\n    y : int;\nbegin while b do begin x := 1; y := 2 end end.",
             "program p\n  while b do (x := 1; y := 2)\nend",
@@ -243,6 +244,7 @@ fn comments() {
 #[test]
 fn pasted_text() {
     all_mean("if a then x := 1", &["if\u{a0}a\u{2009}then\u{200b} x ≔ 1 ﬁ", "𝐢𝐟 a 𝐭𝐡𝐞𝐧 x := 1"]);
+    all_mean("x := a != b; y := -1", &["x ←− a\u{338}= b; y ←−1"]);
     assert_shape("größe := 变量 + π", "{[größe := (变量 + π)]1}");
     all_mean("caf\u{e9} := caf\u{e9}", &["cafe\u{301} := caf\u{e9}"]);
 }

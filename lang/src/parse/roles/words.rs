@@ -150,6 +150,13 @@ impl Walk<'_> {
 
     /// Makes one closer of `end while`, unless that `while` starts the next statement.
     fn end(&mut self, token: Token) {
+        if self.keyword_at(0) == Some(Kind::Program)
+            && !self.peek(1).is_assignment()
+            && !self.rest[0].starts_line
+        {
+            let token = self.join(token);
+            return self.emit(token, Kind::Closer(Closes::Anything), Expect::Statement);
+        }
         let closes = match self.keyword_at(0).filter(|_| !self.rest[0].starts_line) {
             _ if self.peek(1).is_assignment() => Closes::Anything,
             Some(Kind::Do) => Closes::Loop,
