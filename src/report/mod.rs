@@ -28,6 +28,7 @@ const MOST_DRAWN_LABELS: usize = 300;
 #[derive(Template)]
 #[template(path = "report/page.html")]
 pub struct Page<'a> {
+    /// Without its folders, which mean nothing to whoever the page is sent to.
     name: &'a str,
     flags: String,
     inputs: Vec<String>,
@@ -49,10 +50,10 @@ impl<'a> Page<'a> {
         let program = &source.program;
         let graph = FlowGraph::new(program);
         let (passes, optimized, remarks) = passes::View::new(source, &job.settings);
-        let timing = timing::View::new(source, job, flags.clone(), timeout)?;
+        let timing = timing::View::new(source, job, flags.clone(), timeout, &passes.idle)?;
         let input = |&(var, value): &(Var, i64)| format!("{}={value}", &program[var]);
         Ok(Page {
-            name: &source.name,
+            name: source.name.rsplit(std::path::is_separator).next().unwrap_or(&source.name),
             flags,
             inputs: job.inputs.iter().map(input).collect(),
             remarks: remarks::View::new(

@@ -27,7 +27,7 @@ pub struct View {
     /// The IR as it is lowered, and then after each pass that changed it.
     stages: Vec<Stage>,
     /// The passes that never changed anything.
-    idle: Vec<Pass>,
+    pub idle: Vec<Pass>,
 }
 
 struct Stage {

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use askama::Template;
+use whilec_passes::Pass;
 use whilec_runtime::{ErrorKind, RunError, Settings};
 
 use super::Prose;
@@ -18,6 +19,10 @@ use crate::streams::Recording;
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A shorter run is mostly the cost of starting and of reading the clock.
 const SHORTEST_TELLING: Duration = Duration::from_micros(20);
+
+const TOO_SLOW: &str = "The runs without each pass are left out, as they would take too long. \
+                        `whilec compare --each` makes them.";
+const TOO_BRIEF: &str = "The run is too short to tell much. Give larger inputs, as `NAME=VALUE`.";
 
 #[derive(Template)]
 #[template(path = "report/timing.html")]
@@ -35,6 +40,8 @@ pub struct View {
 
 struct Bar {
     name: String,
+    /// Whether the pass that it lacks changed nothing, so that any difference is noise.
+    is_idle: bool,
     /// Its length, in percent of the longest.
     length: f64,
     run: String,
@@ -43,49 +50,41 @@ struct Bar {
 }
 
 impl View {
+    /// `idle` are the passes that changed nothing.
     pub(super) fn new(
         source: &Source,
         job: &Job,
         flags: String,
         timeout: Duration,
+        idle: &[Pass],
     ) -> Result<Self, Failure> {
         // A page should never wait for someone to type.
         let stdin =
             if io::stdin().is_terminal() { Recording::default() } else { Recording::of_stdin() };
         let mut trial = Trial { program: &source.program, inputs: &job.inputs, stdin };
-        let limited = Settings { timeout: Some(timeout), ..job.settings.clone() };
-        let mut rows = trial.measure(Variant::pair(flags.clone(), &limited))?;
-        let mut alerts: Vec<_> = alert(source, &rows[1], timeout).into_iter().collect();
+        let mut settings = Settings { timeout: Some(timeout), ..job.settings.clone() };
+        let mut rows = trial.measure(Variant::pair(flags.clone(), &settings))?;
         let disagreement = trial.disagreement(&rows)?.map(|found| Prose(found.to_string()));
 
         let mut notes = Vec::new();
-        let others = Variant::each_left_out(&job.settings).count() as u32;
-        match (rows[0].run_time, rows[1].run_time) {
-            (Some(_), Some(run)) if (run + rows[1].compile_time) * others < PATIENCE => {
-                // The program is known to end, so its loops need not pay for watching the clock.
-                if disagreement.is_none() {
-                    let mut variants = Variant::pair(flags, &job.settings);
-                    variants.extend(Variant::each_left_out(&job.settings));
-                    rows = trial.measure(variants)?;
-                }
+        let others = Variant::each_left_out(&settings).count() as u32;
+        if rows[1].run_time.is_some_and(|run| (run + rows[1].compile_time) * others < PATIENCE) {
+            // Once every run is known to end in time, its loops need not pay for watching the clock.
+            if rows[0].run_time.is_some() && disagreement.is_none() {
+                settings.timeout = None;
             }
-            _ if others == 0 => {}
-            _ => notes.push(Prose(
-                "The runs without each pass are left out, as they would take too long. \
-                 `whilec compare --each` makes them."
-                    .to_owned(),
-            )),
+            let mut variants = Variant::pair(flags, &settings);
+            variants.extend(Variant::each_left_out(&settings));
+            rows = trial.measure(variants)?;
+        } else if others > 0 {
+            notes.push(Prose(TOO_SLOW.to_owned()));
         }
-        alerts.extend(disagreement);
 
-        let is_brief = rows[0].run_time.is_some_and(|time| time < SHORTEST_TELLING);
         let error = rows[1].transcript.error().cloned();
-        if is_brief && error.is_none() {
-            let advice = "The run is too short to tell much. Give larger inputs, as `NAME=VALUE`.";
-            notes.push(Prose(advice.to_owned()));
-        }
-        rows[2..].sort_by_key(|row| std::cmp::Reverse(row.run_time));
-        let bars = bars(source, &rows, timeout);
+        let is_brief = rows[0].run_time.is_some_and(|time| time < SHORTEST_TELLING);
+        notes.extend((is_brief && error.is_none()).then(|| Prose(TOO_BRIEF.to_owned())));
+        let alerts = alert(source, &rows[1], timeout).into_iter().chain(disagreement).collect();
+        let bars = bars(source, &rows, timeout, idle);
         let speedup = bars[1].speedup.clone().filter(|_| !is_brief && error.is_none());
         Ok(View { bars, notes, error, alerts, speedup })
     }
@@ -108,15 +107,19 @@ fn alert(source: &Source, optimized: &Row, timeout: Duration) -> Option<Prose> {
     }))
 }
 
-fn bars(source: &Source, rows: &[Row], timeout: Duration) -> Vec<Bar> {
+fn bars(source: &Source, rows: &[Row], timeout: Duration, idle: &[Pass]) -> Vec<Bar> {
     let seconds = |row: &Row| row.run_time.unwrap_or(timeout).as_secs_f64();
     let longest = rows.iter().map(seconds).fold(f64::MIN_POSITIVE, f64::max);
     let bar = |row: &Row| Bar {
         name: row.variant.name.clone(),
+        is_idle: idle.iter().any(|&pass| !row.variant.settings.pipeline.contains(pass)),
         length: 100.0 * seconds(row) / longest,
         run: row.run_time.map_or("timed out".to_owned(), readable),
         speedup: row.speedup_over(&rows[0]).map(|ratio| format!("{ratio:.2}×")),
         compile: readable(source.parse_time + row.compile_time),
     };
-    rows.iter().map(bar).collect()
+    let mut bars: Vec<_> = rows.iter().map(bar).collect();
+    bars[0].is_idle = false;
+    bars[2..].sort_by(|a, b| a.is_idle.cmp(&b.is_idle).then(b.length.total_cmp(&a.length)));
+    bars
 }

@@ -188,7 +188,7 @@ function setUpRounds(pane, nodes) {
       const after = (limit) => history.findLast(([at]) => at <= Math.max(limit, 0)).slice(1);
       const [now, before] = [after(round), after(round - 1)];
       [...row.cells].slice(-2).forEach((cell, side) => {
-        writeSet(cell, now[side]);
+        writeSet(cell, now[side], now[1 - side]);
         cell.classList.toggle("changed", now[side] !== before[side]);
       });
       nodes.get(row.cells[0].textContent)?.classList.toggle("stands-out", !!row.querySelector(".changed"));
@@ -199,10 +199,18 @@ function setUpRounds(pane, nodes) {
   return step;
 }
 
-// Lets a line break between the members of a set, but not inside a short one.
-function writeSet(cell, text) {
-  const members = text.split(/(?<=,) /);
-  cell.replaceChildren(...members.flatMap((member) => [" ", member.length < 32 ? span(member) : member]).slice(1));
+// Lets a line break between the members of a set, but not inside a short one. Given the set on
+// the block's other side, it makes the members that differ stand out.
+function writeSet(cell, text, opposite) {
+  if (!text.startsWith("{")) return cell.replaceChildren(text);
+  const members = (set) => set.slice(1, -1).split(", ");
+  const shared = new Set(members(opposite ?? ""));
+  const parts = members(text).map((member, index, { length }) => {
+    const part = `${index === 0 ? "{" : ""}${member}${index === length - 1 ? "}" : ","}`;
+    const kind = opposite === undefined ? "" : shared.has(member) ? "passed" : "touched";
+    return span(part, member.length < 32 ? `${kind} whole` : kind);
+  });
+  cell.replaceChildren(...parts.flatMap((part) => [" ", part]).slice(1));
 }
 
 function colour(element) {
@@ -212,9 +220,10 @@ function colour(element) {
   const common = String.raw`(?<comment>//.*)|(?<literal>"(?:\\.|[^"\\])*"|(?<![\p{L}\d_.])(?:0x[\da-f]+|\d+))`;
   colour.patterns ??= {
     while: new RegExp(String.raw`${common}|(?<keyword>(?<![\p{L}\d_])(?:${keywords})(?![\p{L}\d_]))`, "gu"),
-    ir: new RegExp(String.raw`${common}|(?<target>^[\w.]+)|(?<operation>(?<=^\s+|\s=\s)[a-z][\w.]*(?![\w.]| =))`, "gu"),
+    ir: new RegExp(String.raw`${common}|(?<target>^[\w.]+)|(?<operation>(?<=^\s+|\s=\s)[a-z]\w*(?:\.[a-z]\w*)*(?= (?![=<>!])|$))`, "gu"),
   };
   const text = element.textContent;
+  element.style.setProperty("--hang", `${Math.min(text.search(/\S|$/), 16) + 2}ch`);
   const parts = [];
   let done = 0;
   for (const match of text.matchAll(colour.patterns[element.dataset.language])) {
