@@ -9,6 +9,8 @@ use super::{Excerpt, MOST_SOURCE_LINES, Prose, shortened};
 use crate::source::Source;
 
 const MOST_LINES: usize = 4000;
+/// In lines of IR.
+const LARGEST_ASSEMBLED: usize = 20_000;
 
 #[derive(Template)]
 #[template(path = "report/code.html")]
@@ -35,12 +37,19 @@ impl View {
         let ir = listing.iter().map(|ir| line(&ir.text, ir.site.map(|site| site.focus)));
         let ir = Excerpt::of(ir, MOST_LINES, "`whilec emit ir` has them all.");
 
-        let assembly = match settings.codegen(Target::HOST).assembly(&source.program, optimized) {
+        let assembly = match listing.len() {
+            ..=LARGEST_ASSEMBLED => {
+                let assembly = settings.codegen(Target::HOST).assembly(&source.program, optimized);
+                assembly.map_err(|error| error.to_string())
+            }
+            _ => Err("The assembly is left out, as it is huge. See `whilec emit asm`.".to_owned()),
+        };
+        let assembly = match assembly {
             Ok(lines) => {
                 let lines = lines.iter().map(|asm| line(&asm.text, asm.focus));
                 Excerpt::of(lines, MOST_LINES, "`whilec emit asm` has them all.")
             }
-            Err(error) => Excerpt { lines: Vec::new(), left_out: Some(Prose(error.to_string())) },
+            Err(why) => Excerpt { lines: Vec::new(), left_out: Some(Prose(why)) },
         };
         View { listings: [("Source", text), ("Optimized IR", ir), ("Assembly", assembly)] }
     }

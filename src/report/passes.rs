@@ -19,7 +19,7 @@ use crate::words::count;
 const LARGEST_COMPARED: usize = 20_000;
 const LARGEST_DRAWN: usize = 700;
 const MOST_DIFF_LINES: usize = 500;
-const MOST_NOTES: usize = 12;
+const MOST_NOTES: usize = 5;
 
 #[derive(Template)]
 #[template(path = "report/passes.html")]

@@ -67,7 +67,7 @@ function setUpRemarks() {
   const declined = document.getElementById("show-declined");
   let pass = "";
   const filter = () => {
-    for (const note of all("#remarks :is(.applied, .declined)")) {
+    for (const note of all("#remarks .note")) {
       const otherPass = pass !== "" && note.dataset.tag !== pass;
       note.hidden = otherPass || (!declined.checked && note.matches(".declined"));
     }
@@ -121,9 +121,10 @@ function setUpCode() {
       reveal(listing.contains(line) ? line : counterparts[0]);
       return counterparts.length;
     });
+    const lines = (count) => (count === 1 ? "1 line" : `${count || "no"} lines`);
     status.textContent = !origin
       ? "This line belongs to no one line of the source."
-      : `Source line ${origin} has ${ir} of the IR's lines and ${assembly} of the assembly's.`;
+      : `Source line ${origin} became ${lines(ir)} of the IR and ${lines(assembly)} of the assembly shown.`;
   };
   for (const listing of listings) {
     listing.addEventListener("click", ({ target }) => {
@@ -265,7 +266,7 @@ function reveal(element) {
   if (inner.top < outer.top || inner.bottom > outer.bottom) {
     pane.scrollTop += inner.top - outer.top - outer.height / 4;
   }
-  if (inner.left < outer.left || inner.right > outer.right) {
+  if (!element.matches(".line") && (inner.left < outer.left || inner.right > outer.right)) {
     pane.scrollLeft += inner.left - outer.left - Math.max(0, outer.width - inner.width) / 2;
   }
 }

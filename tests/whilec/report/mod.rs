@@ -28,12 +28,12 @@ fn a_run_that_goes_wrong_still_gets_its_page() {
     let cases = [
         ("skip;\nprint 1 / n", "The run failed at line 2"),
         ("read n", "The run lacked input at line 1"),
-        ("while true do skip", "The run timed out"),
         ("", "No pass has anything to say"),
     ];
     for (program, notice) in cases {
-        assert!(page(program, &["--timeout", "0.3"]).contains(notice), "{program}");
+        assert!(page(program, &["--timeout", "60"]).contains(notice), "{program}");
     }
+    assert!(page("while true do skip", &["--timeout", "0.2"]).contains("The run timed out"));
 }
 
 #[test]
