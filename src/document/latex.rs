@@ -1,6 +1,7 @@
 //! A LaTeX document that needs only the packages of a minimal installation.
 
 use std::io::{self, Write};
+use std::rc::Rc;
 
 use super::{Cell, Rows, Section};
 use crate::source::printable;
@@ -27,7 +28,9 @@ pub fn write(sections: &[Section], out: &mut dyn Write) -> io::Result<()> {
                 }
             }
             Section::Equations(rows) => {
-                writeln!(out, "\\begin{{longtable}}[l]{{l@{{ $=$ }}{}}}", paragraph(0.75))?;
+                let left = rows.widths(&[""])[0];
+                let (left, right) = (column(left), column(LINE - GAP - left));
+                writeln!(out, "\\begin{{longtable}}[l]{{{left}@{{$=$ }}{right}}}")?;
                 body(rows, out)?;
             }
             Section::Table(columns, rows) => {
@@ -52,15 +55,12 @@ fn body(rows: &Rows, out: &mut dyn Write) -> io::Result<()> {
 fn column_layout(widths: &[usize]) -> String {
     let total = |cap: usize| widths.iter().map(|&width| width.min(cap) + GAP).sum::<usize>();
     let cap = (1..=LINE).rev().find(|&cap| total(cap) <= LINE).unwrap_or(1);
-    let column = |&width: &usize| match width <= cap {
-        true => "l".to_owned(),
-        false => paragraph(cap as f32 / LINE as f32),
-    };
-    widths.iter().map(column).collect()
+    widths.iter().map(|&width| column(width.min(cap))).collect()
 }
 
-fn paragraph(share: f32) -> String {
-    format!(">{{\\raggedright\\arraybackslash}}p{{{share:.2}\\linewidth}}")
+/// With every width fixed, a long table lines up after one run of LaTeX.
+fn column(characters: usize) -> String {
+    format!(">{{\\raggedright\\arraybackslash}}p{{{:.1}em}}", (characters + 1) as f32 * 0.525)
 }
 
 fn cell(cell: &Cell) -> String {
@@ -69,11 +69,11 @@ fn cell(cell: &Cell) -> String {
         Cell::Code(text) => code(text),
         Cell::Set(members) if members.is_empty() => "$\\emptyset$".to_owned(),
         Cell::Set(members) => {
+            let member = |text: &Rc<str>| code(text).replace(r" $\mapsto$ ", r"~$\mapsto$~");
+            let members: Vec<_> = members.iter().map(member).collect();
             // TeX reads a line at a time, into a buffer of fixed size.
-            let line = |few: &[_]| {
-                few.iter().map(|m: &std::rc::Rc<str>| code(m)).collect::<Vec<_>>().join(", ")
-            };
-            format!("\\{{{}\\}}", members.chunks(20).map(line).collect::<Vec<_>>().join(",\n  "))
+            let lines: Vec<_> = members.chunks(20).map(|few| few.join(", ")).collect();
+            format!("\\{{{}\\}}", lines.join(",\n  "))
         }
         Cell::Subscripted(name, subscript) => {
             format!("$\\mathsf{{{name}}}_\\mathit{{{subscript}}}$")
@@ -100,8 +100,8 @@ fn escaped(text: &str, ascii_symbol: impl Fn(char) -> String) -> String {
             escaped += "%\n{}";
         }
         match c {
-            '#' | '$' | '%' | '&' => escaped.extend(['\\', c]),
-            '\\' | '{' | '}' | '_' | '^' | '~' => escaped += &ascii_symbol(c),
+            '#' | '%' | '&' => escaped.extend(['\\', c]),
+            '\\' | '$' | '{' | '}' | '_' | '^' | '~' => escaped += &ascii_symbol(c),
             // After `!` or `?` it would form a Spanish mark.
             '`' => escaped += "{}`",
             ' '..='~' => escaped.push(c),
