@@ -24,6 +24,10 @@ const ANALYSES: [fn(&Program) -> SetAnalysis; 4] = [
 ];
 
 fn main() -> ExitCode {
+    // `cargo test --all-targets` starts it too, unoptimized and without this flag.
+    if !std::env::args().any(|arg| arg == "--bench") {
+        return ExitCode::SUCCESS;
+    }
     println!("| statements | variables | `rd` | `ae` | `vb` | `lv` | unassigned reads |");
     println!("|{}", " ---: |".repeat(7));
     let mut within_bound = true;

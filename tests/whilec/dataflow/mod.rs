@@ -2,6 +2,7 @@
 
 mod formats;
 mod language;
+mod library;
 mod pictures;
 mod properties;
 mod textbook;
