@@ -220,9 +220,11 @@ fn starts_operand(after: &str) -> bool {
     after.starts_with(|c| c == '(' || literals::continues_word(c))
 }
 
-fn ends_statement(after: &str) -> bool {
+pub fn ends_statement(after: &str) -> bool {
     let after = after.trim_start();
-    after.is_empty() || after.starts_with([';', ')', '}', ']', '/', '#'])
+    after.is_empty()
+        || after.starts_with([';', ')', '}', ']', '/', '#'])
+        || keyword(literals::word(after)).is_some_and(Kind::ends_sequence)
 }
 
 /// Whether the rest of a line could go on an expression of this program.

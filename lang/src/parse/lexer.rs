@@ -186,7 +186,9 @@ impl<'a> Lexer<'a> {
             after.trim_start_matches(' ').starts_with(|c| c == '(' || literals::continues_word(c));
         if self.starts_comment(Marker::Dashes) {
             self.line_comment();
-        } else if follows_place && !operand_follows {
+        } else if follows_place
+            && (!operand_follows || (after.starts_with(' ') && comments::ends_statement(after)))
+        {
             self.push(Kind::Step(Sub), 2);
         } else {
             if self.diagnostics.len() < MAX_DIAGNOSTICS {

@@ -55,6 +55,7 @@ fn assignment() {
         "x := x * (a + b); x := x + 1",
         &["x *= a + b; x += 1", "x *= a + b; x++", "x *= a + b\n++x"],
     );
+    all_mean("while x do x := x - 1", &["while x do x-- od"]);
     all_mean("array A[3]; A[i] := A[i] - 1", &["array A[3]; A[i] -= 1", "int A[3]; A[i]--;"]);
 }
 

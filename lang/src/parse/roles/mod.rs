@@ -71,7 +71,7 @@ struct Walk<'a> {
     brackets: Vec<Bracket>,
     /// The keywords that this file uses as names.
     variables: FxHashSet<&'a str>,
-    /// Those of them that are arrays, which are declared before they are used.
+    /// The arrays so far, which are declared before they are used.
     arrays: FxHashSet<&'a str>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -256,27 +256,32 @@ impl<'a> Walk<'a> {
     }
 
     fn left_bracket(&mut self, token: Token) -> (Kind, Expect) {
-        let follows_place = matches!(self.expect, Expect::Assignment | Expect::Operator)
-            && matches!(self.previous(), Some(Kind::Name | Kind::RightBracket));
-        let holds_statement = self.peek(1) == Kind::Assign
-            || match self.keyword_at(0).filter(|_| !self.is_variable_at(0)) {
-                Some(Kind::Skip | Kind::Break | Kind::Continue | Kind::Halt) => true,
-                Some(kind) => {
-                    kind.is_command()
-                        && matches!(
-                            self.peek(1),
-                            Kind::Name | Kind::Number | Kind::Text | Kind::LeftParen
-                        )
-                }
-                None => false,
-            };
-        if follows_place && !token.starts_line && !holds_statement {
+        if self.starts_index(token) {
             self.brackets.push(Bracket::Index { then: self.expect });
             return (Kind::LeftBracket, Expect::Operand);
         }
         self.brackets.push(Bracket::Block);
         let is_test = self.expect == Expect::Operand;
         (Kind::BlockBracket, if is_test { Expect::Operand } else { Expect::Statement })
+    }
+
+    /// Tells `A [i]` from the body in `while x < n [x = x + 1]^2`.
+    fn starts_index(&self, bracket: Token) -> bool {
+        let Some(&last) = self.output.last() else { return false };
+        let follows_place = matches!(self.expect, Expect::Assignment | Expect::Operator)
+            && matches!(last.kind, Kind::Name | Kind::RightBracket);
+        if !follows_place || bracket.starts_line || self.peek(1).is_assignment() {
+            return false;
+        }
+        if last.touches(bracket) || self.expect == Expect::Assignment {
+            return true;
+        }
+        if last.kind == Kind::Name {
+            return self.arrays.contains(last.text(self.text));
+        }
+        let is_command =
+            self.keyword_at(0).is_some_and(Kind::is_command) && !self.is_variable_at(0);
+        !is_command && self.peek(1) != Kind::Compare(Comparison::Eq)
     }
 
     fn right_bracket(&mut self, token: Token) {

@@ -51,12 +51,12 @@ impl Walk<'_> {
         let is_mark = self.syntax == Syntax::ThreeAddress && self.peek(0) == Kind::Colon;
         if is_keyword(word) && !is_mark {
             self.variables.insert(word);
-            if self.expect == Expect::Target
-                && self.peek(0) == Kind::LeftBracket
-                && !self.rest[0].starts_line
-            {
-                self.arrays.insert(word);
-            }
+        }
+        if self.expect == Expect::Target
+            && self.peek(0) == Kind::LeftBracket
+            && !self.rest[0].starts_line
+        {
+            self.arrays.insert(word);
         }
         self.emit(token, Kind::Name, Expect::Assignment);
     }

@@ -12,19 +12,28 @@ pub struct Dialect {
     pub line_comment: &'static str,
     pub indent: &'static str,
     pub shouts: bool,
+    /// Whether the statements all stand on one line.
+    pub crams: bool,
 }
 
 impl Dialect {
     pub fn random(rng: &mut Rng) -> Self {
         let loop_closers =
             ["od", "done", "endwhile", "endwh", "end while", "end loop", "end", "end"];
+        let loop_closer = rng.choice(loop_closers).filter(|_| rng.bool());
+        let if_closer = rng.choice(["fi", "endif", "end if", "end", "end"]).filter(|_| rng.bool());
+        // Without indentation, an `end` for only one kind or a shared closer may have two readings.
+        let needs_lines =
+            [(Some("end"), None), (None, Some("end"))].contains(&(loop_closer, if_closer));
+        let crams = !needs_lines && rng.u8(..4) == 0;
         Self {
-            loop_closer: rng.choice(loop_closers).filter(|_| rng.bool()),
-            if_closer: rng.choice(["fi", "endif", "end if", "end", "end"]).filter(|_| rng.bool()),
-            shares_closer: rng.bool(),
+            loop_closer,
+            if_closer,
+            shares_closer: !crams && rng.bool(),
             line_comment: rng.choice(["//", "#", "%", "--"]).unwrap(),
             indent: rng.choice(["  ", "    ", "\t", "\u{a0}\u{a0}"]).unwrap(),
             shouts: rng.u8(..4) == 0,
+            crams,
         }
     }
 }
@@ -55,6 +64,9 @@ impl Author {
 
     /// Ends a line, perhaps with a comment, and indents the next.
     pub fn newline(&mut self, depth: usize) -> String {
+        if self.dialect.crams {
+            return " ".into();
+        }
         let comment = if self.one_in(10) { format!(" {}", self.comment()) } else { String::new() };
         let blank = if self.one_in(12) { "\n" } else { "" };
         format!("{comment}\n{blank}{}", self.dialect.indent.repeat(depth))

@@ -35,7 +35,8 @@ impl Author {
         for _ in 0..self.rng.usize(1..4) {
             text += &self.newline(context.depth);
             let statement = self.statement(context);
-            text += &(statement.text + self.pick(&[";", ""]));
+            text +=
+                &(statement.text + self.pick(if self.dialect.crams { &[";"] } else { &[";", ""] }));
             shapes.push(statement.shape);
         }
         Written { text, shape: shapes.join(", ") }
