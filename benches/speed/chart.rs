@@ -42,7 +42,7 @@ pub fn draw(field: &[Contestant], rows: &[Row]) -> Option<String> {
         };
         let (weight, baseline) = (if is_mean { " bold" } else { "" }, y + 11.0);
         shapes.extend([
-            format!(r#"<text class="end{weight}" x="120" y="{baseline}">{name}</text>"#),
+            format!(r#"<text class="end{weight}" x="126" y="{baseline}">{name}</text>"#),
             format!(
                 r#"<rect class="{colour}" x="{start:.1}" y="{y}" width="{length:.1}" height="13"/>"#
             ),

@@ -86,6 +86,7 @@ impl Campaign {
             let case = case_of(seed);
             save(&evidence, &case.to_file(&format!("seed {seed}")));
             if let Err(fault) = check::case(&case, &mut tally) {
+                println!("seed {seed} fails");
                 let fault = shrink::shrink(fault);
                 let text = fault.case.to_file(&fault.description);
                 let path = self.folder.join(format!("seed-{seed}.{}", case.extension()));

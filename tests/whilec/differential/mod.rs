@@ -5,6 +5,7 @@
 mod campaign;
 mod case;
 mod check;
+mod endless;
 mod plans;
 mod shrink;
 

@@ -30,8 +30,8 @@ pub struct Array {
     subscripts: &'static str,
 }
 
-/// The grammar names `A` and `B` itself, so they are declared whenever it does.
-static ARRAYS: [Array; 10] = [
+/// A program declares those that it uses. All but `Z` are filled with assorted numbers.
+static ARRAYS: [Array; 11] = [
     Array { name: "A", dimensions: "[n]", subscripts: "[#]" },
     Array { name: "B", dimensions: "[room]", subscripts: "[#]" },
     Array { name: "C", dimensions: "[n + 1]", subscripts: "[#]" },
@@ -42,6 +42,7 @@ static ARRAYS: [Array; 10] = [
     Array { name: "N", dimensions: "[n][-1..m - 2]", subscripts: "[#][~ - 1]" },
     Array { name: "Q", dimensions: "[n][room]", subscripts: "[#][#]" },
     Array { name: "T", dimensions: "[m][1..m][n]", subscripts: "[~][~ + 1][#]" },
+    Array { name: "Z", dimensions: "[n]", subscripts: "[#]" },
 ];
 
 impl Array {
@@ -61,7 +62,9 @@ impl Writer {
             before += &format!("array {}{}; ", array.name, array.dimensions);
             if self.loops == Loops::Allowed {
                 let fill = self.pick(&["read @", "read @", "@ := (z1 * 37 + k) % 11 - 4"]);
-                before += &for_each_element(array, fill);
+                if array.name != "Z" {
+                    before += &for_each_element(array, fill);
+                }
                 after += &for_each_element(array, "print @");
             }
         }

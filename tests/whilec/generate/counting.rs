@@ -91,7 +91,7 @@ impl Writer {
                 form,
                 comparison,
                 lookahead: if form != Form::For && self.one_in(8) { self.rng.i64(1..4) } else { 0 },
-                fused: self.one_in(7),
+                fused: self.one_in(5),
                 max_trips: [30, 9, 4][self.scopes.len()],
                 example: [0, 0, step],
                 inputs,
@@ -136,9 +136,15 @@ impl Counting {
         let trips = if rng.u8(..3) == 0 { rng.i64(-1..4) } else { rng.i64(0..self.max_trips) };
         let distance = step.wrapping_mul(trips).wrapping_add([0, 0, 1, -1][rng.usize(..4)]);
         let here = anchor(rng);
-        match rng.u8(..5) {
+        match rng.u8(..7) {
             0 => (here, anchor(rng)),
             1 | 2 => (here, here.wrapping_add(distance)),
+            // The last step may pass the limit, and not only the bound.
+            3 | 4 => {
+                let bound =
+                    if step > 0 { i64::MAX - rng.i64(0..2) } else { i64::MIN + rng.i64(0..2) };
+                (bound.wrapping_sub(distance), bound)
+            }
             _ => (here.wrapping_sub(distance), here),
         }
     }
@@ -155,9 +161,10 @@ impl Counting {
 
 fn step(rng: &mut Rng) -> i64 {
     let size = match rng.u8(..10) {
-        0..4 => 1,
-        4..8 => rng.i64(2..9),
-        8 => rng.i64(1 << 60..),
+        0..3 => 1,
+        3..6 => rng.i64(2..9),
+        // A few of these cover more than half of all numbers.
+        6..9 => rng.i64(1 << 59..) >> rng.u32(..4),
         _ => notable(rng),
     };
     if rng.u8(..3) == 0 { size.wrapping_neg() } else { size }

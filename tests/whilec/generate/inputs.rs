@@ -41,8 +41,10 @@ impl Writer {
         let longest = self.longest_walk();
         let n = self.fixed_length.unwrap_or_else(|| match self.rng.u8(..16) {
             0 => 0,
-            1..5 => self.rng.i64(1..=4),
-            _ => self.rng.i64(4..=longest),
+            1..4 => self.rng.i64(1..=4),
+            4..8 => self.rng.i64(4..=longest),
+            // Only long loops get as far as their vectorized or filled form.
+            _ => self.rng.i64(longest * 2 / 3..=longest),
         });
         // Small numbers let a program with checked arithmetic get somewhere.
         let mut numbers = Numbers { rng: self.rng.fork(), landmarks, calm: run.is_multiple_of(3) };

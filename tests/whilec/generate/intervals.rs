@@ -4,6 +4,7 @@
 //! pair, and the program compares it with its true least and greatest values.
 
 use whilec_lang::arithmetic::Arithmetic::{self, Add, Div, Mul, Rem, Sub};
+use whilec_lang::arithmetic::Comparison::{Eq, Le, Lt, Ne};
 
 use super::inputs::{notable, small};
 use super::writer::Writer;
@@ -22,9 +23,33 @@ impl Writer {
         let (outer, outer_loop) = self.narrow_counter(|iteration| iteration / WIDTH);
         let (inner, inner_loop) = self.narrow_counter(|iteration| iteration % WIDTH);
         self.deepest_nest = self.deepest_nest.max(self.scopes.len() + 1);
-        let counters = [outer, inner];
-        let questions: Vec<String> = (0..4).map(|_| self.question(&counters)).collect();
-        outer_loop.replace('@', &inner_loop.replace('@', &questions.join("; ")))
+        let mut counters = [outer, inner];
+        let mut questions = self.questions(&counters);
+        let guard = self.guard(&mut counters);
+        if !counters[0].values.is_empty() {
+            questions += &format!("; if {guard} then {{ {} }}", self.questions(&counters));
+        }
+        outer_loop.replace('@', &inner_loop.replace('@', &questions))
+    }
+
+    /// A comparison of the counters, which keep only the iterations in which it holds.
+    fn guard(&mut self, counters: &mut [Term; 2]) -> String {
+        let [outer, inner] = counters.clone();
+        // Moving one range onto the other makes the comparison go both ways.
+        let offset =
+            outer.values[0].wrapping_sub(inner.values[0]).wrapping_add(self.pick(&[0, 0, 1, -2]));
+        let comparison = self.pick(&[Eq, Ne, Ne, Lt, Le]);
+        let holds =
+            |at: usize| comparison.holds(outer.values[at], inner.values[at].wrapping_add(offset));
+        for counter in counters {
+            let kept = (0..counter.values.len()).filter(|&at| holds(at));
+            counter.values = kept.map(|at| counter.values[at]).collect();
+        }
+        format!("{} {} {} + {offset}", outer.text, comparison.symbol(), inner.text)
+    }
+
+    fn questions(&mut self, counters: &[Term; 2]) -> String {
+        [0, 1, 1, 2].map(|depth| self.question(counters, depth)).join("; ")
     }
 
     /// A counter, and a loop around `@` from which an analysis can learn its range.
@@ -46,8 +71,7 @@ impl Writer {
         (Term { text: name, values }, text)
     }
 
-    fn question(&mut self, counters: &[Term; 2]) -> String {
-        let depth = self.pick(&[1, 1, 2]);
+    fn question(&mut self, counters: &[Term; 2], depth: u32) -> String {
         let Term { text, values } = self.term(counters, depth);
         let least = values.iter().min().expect("the loops run");
         let most = values.iter().max().expect("the loops run");

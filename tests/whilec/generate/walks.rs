@@ -29,6 +29,9 @@ const fn stretch(
 const WHOLE: Stretch =
     stretch(Bound("", 0), Bound("N", -1), "#|#|#|#|#|N - 1 - #", "# + 1|# - 1|N - #");
 
+const MARGIN: Stretch =
+    stretch(Bound("", 3), Bound("N", -4), "#|#|# + k|# - k|# + 3|# - 3", "# + 4|# + k + 1");
+
 static STRETCHES: [Stretch; 19] = [
     WHOLE,
     WHOLE,
@@ -45,7 +48,7 @@ static STRETCHES: [Stretch; 19] = [
     stretch(Bound("", 2), Bound("N", -3), "#|# - 2|# - 1|# + 1|# + 2", "# - 3|# + 3"),
     stretch(Bound("", 8), Bound("N", -1), "#|#|# - 3|# - 4|# - 7|# - 8", "# - 9"),
     stretch(Bound("", 17), Bound("N", -1), "#|#|# - 15|# - 16|# - 17", "# - 18"),
-    stretch(Bound("", 3), Bound("N", -4), "#|#|# + k|# - k|# + 3|# - 3", "# + 4|# + k + 1"),
+    MARGIN,
     stretch(Bound("gap", 0), Bound("N", -1), "#|# - gap", "# - gap - 1|# + gap"),
     stretch(Bound("", 0), Bound("N - gap", -1), "#|# + gap", "# + gap + 1|# - gap"),
     stretch(Bound("", 1), Bound("N", 0), "# - 1|# - 1|N - #", "#|N - # - 1"),
@@ -55,6 +58,10 @@ static STRETCHES: [Stretch; 19] = [
     stretch(Bound("(J)", 1), Bound("N", -1), "#|#|# - 1|# - (J)|J", "# + 1|# + (J)"),
     stretch(Bound("", 0), Bound("(J)", 0), "#|#|(J) - #|J", "# + 1|(J) - # - 1"),
 ];
+
+/// How many forms [`form_of_loop`] has. The first few have one exit and nothing after the step.
+const FORMS: u8 = 12;
+const PLAIN_FORMS: u8 = 7;
 
 /// One walk: from `start` by `step` to `end`, included, and `past` is one further.
 struct Course {
@@ -68,23 +75,38 @@ struct Course {
 impl Writer {
     /// A loop along the long axis, of any step and form.
     pub fn walk(&mut self, rule: &str) -> String {
+        let (stretch, form) = (self.rng.usize(..STRETCHES.len()), self.rng.u8(..FORMS));
         let step = self.pick(&["1", "1", "1", "1", "2", "3", "m"]);
-        let form = self.rng.u8(..12);
-        self.along(Axis::Long, step, form, rule)
+        self.along(Axis::Long, &STRETCHES[stretch], step, form, rule)
     }
 
-    /// A plain loop of step 1 with one exit, as the vectorizer likes them.
-    pub fn sweep(&mut self, axis: Axis, rule: &str) -> String {
-        let form = self.rng.u8(..7);
-        self.along(axis, "1", form, rule)
+    /// A plain loop of step 1, as the vectorizer likes them.
+    pub fn sweep(&mut self, rule: &str) -> String {
+        let (stretch, form) = (self.rng.usize(..STRETCHES.len()), self.rng.u8(..PLAIN_FORMS));
+        self.along(Axis::Long, &STRETCHES[stretch], "1", form, rule)
     }
 
-    fn along(&mut self, axis: Axis, step: &'static str, form: u8, rule: &str) -> String {
+    /// A plain loop whose body may reach 3 elements to either side.
+    pub fn margin(&mut self, rule: &str) -> String {
+        let form = self.rng.u8(..PLAIN_FORMS);
+        self.along(Axis::Long, &MARGIN, "1", form, rule)
+    }
+
+    /// A plain loop along the short axis.
+    pub fn across(&mut self, rule: &str) -> String {
+        let form = self.rng.u8(..PLAIN_FORMS);
+        self.along(Axis::Short, &WHOLE, "1", form, rule)
+    }
+
+    fn along(
+        &mut self,
+        axis: Axis,
+        stretch: &Stretch,
+        step: &'static str,
+        form: u8,
+        rule: &str,
+    ) -> String {
         let counter = self.fresh("i");
-        let stretch = match axis {
-            Axis::Long => &STRETCHES[self.rng.usize(..STRETCHES.len())],
-            Axis::Short => &WHOLE,
-        };
         let outer = self.scopes.iter().rfind(|scope| scope.axis == Some(axis));
         let fixed = outer.map_or("j", |scope| &scope.inside[0]).to_owned();
         let fill = |text: &str| {

@@ -111,10 +111,13 @@ impl Writer {
     fn hole(&mut self, name: &str, argument: &str) -> String {
         let room_for_a_loop = self.loops == Loops::Allowed && self.scopes.len() < MAX_LOOP_DEPTH;
         match name {
-            "walk" | "sweep" | "across" | "count" if !room_for_a_loop => self.rule(argument),
+            "walk" | "sweep" | "margin" | "across" | "count" if !room_for_a_loop => {
+                self.rule(argument)
+            }
             "walk" => self.walk(argument),
-            "sweep" => self.sweep(Axis::Long, argument),
-            "across" => self.sweep(Axis::Short, argument),
+            "sweep" => self.sweep(argument),
+            "margin" => self.margin(argument),
+            "across" => self.across(argument),
             "count" => self.counting_loop(argument),
             "intervals" if room_for_a_loop => self.interval_probe(),
             "intervals" => self.rule("relation"),

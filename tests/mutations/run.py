@@ -1,0 +1,138 @@
+#!/usr/bin/env python3
+"""Shows that the differential test can fail: breaks each condition of mutations.txt in turn.
+
+    tests/mutations/run.py [WORD...]    only the mutations whose description has one of the words
+
+All the mutations go into one copy of the sources, each behind a switch that an environment variable
+throws, so the copy is built only once. The checkout itself is never changed.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+COPY = ROOT / "target" / "mutations"
+TESTS = ["differential::quick", "differential::endless"]
+SWITCH = """
+#[allow(dead_code)]
+fn is_mutated(number: u32) -> bool {
+    use std::sync::LazyLock;
+    static CHOSEN: LazyLock<Option<u32>> =
+        LazyLock::new(|| std::env::var("WHILEC_MUTATION").ok()?.parse().ok());
+    *CHOSEN == Some(number)
+}
+"""
+
+
+@dataclass
+class Mutation:
+    number: int
+    file: str
+    description: str
+    original: str
+    broken: str
+
+
+def main():
+    mutations = read_mutations()
+    stale = copy_sources(mutations)
+    binary = build()
+    if first_failure(binary, None):
+        sys.exit("the tests fail with no mutation")
+
+    words = sys.argv[1:] or [""]
+    chosen = [m for m in mutations if any(word in m.description for word in words)]
+    caught = 0
+    for mutation in chosen:
+        if mutation in stale:
+            verdict = "NOT FOUND"
+        else:
+            failure = first_failure(binary, mutation)
+            verdict = failure or "SURVIVED"
+            caught += failure is not None
+        print(f"{verdict:>14}  {mutation.description}", flush=True)
+    print(f"{caught} of {len(chosen)} mutations caught")
+    sys.exit(caught < len(chosen))
+
+
+def read_mutations():
+    text = (Path(__file__).parent / "mutations.txt").read_text()
+    mutations, file = [], None
+    for match in re.finditer(r"^\[(.+)\]$|^(\w.*)\n  - (.+)\n  \+ (.+)$", text, re.MULTILINE):
+        file = match[1] or file
+        if not match[1]:
+            mutations.append(Mutation(len(mutations), file, *match.groups()[1:]))
+    return mutations
+
+
+def copy_sources(mutations):
+    """Brings the copy up to date. Gives the mutations whose original is not in its file once."""
+    listing = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
+    stale = []
+    for name in subprocess.check_output(listing, cwd=ROOT, text=True).splitlines():
+        if not (ROOT / name).is_file():
+            continue
+        content = (ROOT / name).read_bytes()
+        for mutation in (mutation for mutation in mutations if mutation.file == name):
+            mutated = mutate(content.decode(), mutation)
+            if mutated is None:
+                stale.append(mutation)
+            else:
+                content = mutated.encode()
+        if name in ("passes/src/lib.rs", "runtime/src/lib.rs"):
+            content += SWITCH.encode()
+        # A file that stays untouched is not compiled again.
+        path = COPY / name
+        if not path.exists() or path.read_bytes() != content:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+    return stale + [mutation for mutation in mutations if not (ROOT / mutation.file).exists()]
+
+
+def mutate(source, mutation):
+    before, expression, after = re.fullmatch(r"(?:(.*)«)?(.+?)(?:»(.*))?", mutation.original).groups("")
+    loosely = lambda text: r"\s*".join(map(re.escape, re.findall(r"\w+|\S", text)))
+    pattern = rf"{loosely(before)}\s*({loosely(expression)})\s*{loosely(after)}"
+    matches = list(re.finditer(pattern, source))
+    if len(matches) != 1:
+        return None
+    start, end = matches[0].span(1)
+    switch = f"crate::is_mutated({mutation.number})"
+    either = f"(if {switch} {{ {mutation.broken} }} else {{ {source[start:end]} }})"
+    return source[:start] + either + source[end:]
+
+
+def build():
+    """The path of the test binary. A little optimization pays, since it runs so often."""
+    command = ["cargo", "test", "--workspace", "--test", "whilec", "--no-run"]
+    command += ["--config", "profile.dev.opt-level=1", "--target-dir", COPY / "target"]
+    command += ["--message-format", "json"]
+    cargo = subprocess.run(command, cwd=COPY, stdout=subprocess.PIPE, text=True)
+    messages = [json.loads(line) for line in cargo.stdout.splitlines()]
+    if cargo.returncode != 0:
+        reports = (message["message"] for message in messages if "message" in message)
+        sys.exit("".join(report["rendered"] for report in reports if report["level"] == "error"))
+    return next(m["executable"] for m in messages if m.get("target", {}).get("kind") == ["test"])
+
+
+def first_failure(binary, mutation):
+    """Runs the tests until one fails, and says where that was."""
+    environment = {**os.environ, "WHILEC_MUTATION": str(mutation.number) if mutation else ""}
+    command = [binary, *TESTS, "--nocapture", "--test-threads=2"]
+    with subprocess.Popen(
+        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as tests:
+        for line in tests.stdout:
+            if found := re.search(r"(seed \d+) fails|differential::(\w+) \.\.\. FAILED", line):
+                tests.kill()
+                return found[1] or found[2]
+    return "crash" if tests.returncode != 0 else None
+
+
+if __name__ == "__main__":
+    main()
