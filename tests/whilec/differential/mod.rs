@@ -20,7 +20,7 @@ use case::Case;
 use check::Tally;
 pub use check::reference;
 
-const QUICK_PROGRAMS: u64 = 600;
+const QUICK_PROGRAMS: u64 = 800;
 
 #[test]
 fn quick() {
