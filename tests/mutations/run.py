@@ -128,7 +128,7 @@ def first_failure(binary, mutation):
         command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as tests:
         for line in tests.stdout:
-            if found := re.search(r"(seed \d+) fails|differential::(\w+) \.\.\. FAILED", line):
+            if found := re.search(r"(seed \d+) fails|differential::(\w+)\S* \.\.\. FAILED", line):
                 tests.kill()
                 return found[1] or found[2]
     return "crash" if tests.returncode != 0 else None
