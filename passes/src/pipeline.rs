@@ -84,14 +84,26 @@ impl Pipeline {
     fn run_with(&self, func: &mut Function, remarks: Remarks, mut observe: impl FnMut(Step)) {
         let unroll_factor = self.unroll_factor.map(|factor| factor.clamp(1, MAX_UNROLL_FACTOR));
         let mut context = Context::new(func, remarks, unroll_factor);
+        let mut compact_size = func.value_count();
         for (index, &pass) in self.passes.iter().enumerate() {
             context.renew_budget();
             let changed = pass.run(func, &mut context);
             if changed {
                 tidy(func);
+                compact_if_large(func, &mut compact_size);
             }
             let remarks = context.remarks.take(pass, self.passes[index + 1..].contains(&pass));
             observe(Step { pass, changed, function: func, remarks });
         }
+    }
+}
+
+/// Renumbers a large function that has gathered many new values, so that walking it in order stays
+/// within the processor's caches. A small one keeps its numbers, and so its diffs stay short.
+fn compact_if_large(func: &mut Function, compact_size: &mut usize) {
+    const LARGE: usize = 20_000;
+    if func.value_count() > LARGE.max(*compact_size + *compact_size / 4) {
+        *func = func.renumbered();
+        *compact_size = func.value_count();
     }
 }

@@ -19,6 +19,8 @@ const APPLIED: &[(&str, &str)] = &[
     ("hoist", "if c then\nprint a * b else print a * b + 1"),
     ("loads", "array A[9]; A[1] := x;\nprint A[1]"),
     ("ranges", "array A[n]; for i := 0 to 5 do if i < n then\nprint A[i]"),
+    ("presume", "while i < n do (i := i + 1;\nx := (x * 5 + 1) % 1024); print x"),
+    ("shrink", "skip;\narray A[n]; while j < n do (A[j] := 1; j := j + k); print A[3]"),
     ("divisible", "while i < n do (i := i + 1;\nif x % 7 = 0 then print i; x := x + i)"),
     ("reciprocal", "while x > 0 do\nx := x / 10; print x"),
     ("divide", "while i < n do (i := i + 1;\nprint n / i, n % i)"),
@@ -47,6 +49,7 @@ const DECLINED: &[(&str, &str, &str)] = &[
     ),
     ("unroll", "skip;\nwhile i < n do i := i * i + 2", "no counter"),
     ("ranges", "array A[n]; for i := 0 to m do\nprint A[i]", "might"),
+    ("shrink", "skip;\narray A[n]; while j < n do (A[j] := j; j := j + k)", "eight bytes"),
     ("reciprocal", "for i := 1 to n do\nprint n / i", "changes too often"),
     ("licm,unswitch", "while i < n do (i := i + 1;\nif c > 0 then print i; LONG)", "too long"),
     (

@@ -35,6 +35,12 @@ pub(crate) fn distance(func: &Function, a: Value, b: Value) -> Option<i64> {
     Linear::of(func, a).distance_from(&Linear::of(func, b))
 }
 
+/// Whether two instructions are sure to load or store the same element.
+pub(crate) fn same_element(func: &Function, a: Value, b: Value) -> bool {
+    let accesses = func.number_access(a).zip(func.number_access(b));
+    accesses.is_some_and(|(a, b)| a.0 == b.0 && distance(func, a.1, b.1) == Some(0))
+}
+
 impl Op {
     /// The array and the address of a load or a store.
     pub(crate) fn access(&self) -> Option<(ArrayId, Value)> {

@@ -24,7 +24,7 @@ pub use loops::{Loop, LoopData, Loops};
 pub(crate) use counter::{Counter, Reach};
 pub(crate) use induction::Inductions;
 pub(crate) use linear::Linear;
-pub(crate) use ranges::{DivisionRanges, Interval, Ranges};
+pub(crate) use ranges::{DivisionRanges, Inputs, Interval, Ranges};
 pub(crate) use simple_loop::{Carried, SimpleLoop};
 pub(crate) use uses::use_counts;
 
@@ -76,6 +76,6 @@ impl Function {
     }
 
     pub(crate) fn ranges(&self) -> Arc<Ranges> {
-        cached(&self.cache.ranges, || Ranges::new(self))
+        cached(&self.cache.ranges, || Ranges::new(self, Inputs::Any))
     }
 }

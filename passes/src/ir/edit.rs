@@ -2,7 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use whilec_lang::Site;
-use whilec_lang::ast::Var;
+use whilec_lang::ast::{ArrayId, Var};
 
 use super::{
     Block, BlockData, Edge, EdgeId, Exit, Function, Heat, Op, Origin, Type, Value, ValueData,
@@ -15,6 +15,7 @@ impl Function {
             values: PrimaryMap::new(),
             blocks: PrimaryMap::new(),
             constants: Default::default(),
+            byte_arrays: Default::default(),
             cache: Default::default(),
         };
         func.add_block(Site::default(), Heat::Normal);
@@ -129,35 +130,46 @@ impl Function {
         op
     }
 
-    /// Carries out the replacements in these blocks, which are all that the entry reaches.
-    pub(crate) fn resolve_aliases(&mut self, blocks: &[Block]) {
-        // Shortening the chains first keeps the whole job linear.
-        for &block in blocks {
-            for index in 0..self[block].params.len() {
-                self.shorten_chain(self[block].params[index]);
-            }
-        }
-        for &block in blocks {
-            let mut insts = self.take_insts(block);
-            insts.retain(|&inst| !matches!(self[inst].op, Op::Alias(_)));
-            for &inst in &insts {
-                self.map_operands(inst, Self::shorten_chain);
-            }
-            self.blocks[block].insts = insts;
-            for index in 0..self[block].exit.edges().len() {
-                let edge = EdgeId { from: block, index };
-                let mut args = std::mem::take(self.args_mut(edge));
-                let mut params = self[self[edge].target].params.iter();
-                args.retain(|_| params.next().is_some_and(|&param| self[param].op == Op::Param));
-                *self.args_mut(edge) = args;
+    /// Carries out the replacements.
+    pub(crate) fn resolve_aliases(&mut self) {
+        self.drop_replaced();
+        for &block in self.cfg().order() {
+            for index in 0..self[block].insts.len() {
+                let inst = self[block].insts[index];
+                let mut is_stale = false;
+                self[inst].op.for_each_operand(|operand| {
+                    is_stale |= matches!(self[operand].op, Op::Alias(_))
+                });
+                if is_stale {
+                    self.map_operands(inst, Self::shorten_chain);
+                }
             }
             self.map_exit_operands(block, Self::shorten_chain);
         }
-        for &block in blocks {
-            self.blocks[block].params.retain(|&param| self.values[param].op == Op::Param);
+    }
+
+    /// Takes the replaced and removed values out of their blocks, and their arguments off the edges.
+    pub(crate) fn drop_replaced(&mut self) {
+        let cfg = self.cfg();
+        self.cache.values_changed();
+        let is_gone = |value: &Value| matches!(self.values[*value].op, Op::Alias(_));
+        for &block in cfg.order() {
+            self.blocks[block].insts.retain(|inst| !is_gone(inst));
+            if self.blocks[block].params.iter().any(is_gone) {
+                let gone: Vec<_> = self.blocks[block].params.iter().map(is_gone).collect();
+                let drop_from = |values: &mut Vec<Value>| {
+                    let mut gone = gone.iter();
+                    values.retain(|_| gone.next() == Some(&false));
+                };
+                drop_from(&mut self.blocks[block].params);
+                for edge in cfg.incoming(block) {
+                    drop_from(&mut self.blocks[edge.from].exit.edges_mut()[edge.index].args);
+                }
+            }
         }
     }
 
+    /// Resolves a value, and points each alias on the way at the end, which keeps the work linear.
     fn shorten_chain(&mut self, mut value: Value) -> Value {
         let end = self.resolve(value);
         while let Op::Alias(next) = &mut self.values[value].op {
@@ -196,6 +208,11 @@ impl Function {
     fn block_mut(&mut self, block: Block) -> &mut BlockData {
         self.cache.values_changed();
         &mut self.blocks[block]
+    }
+
+    /// Makes an array's elements single bytes. The caller changes their addresses to match.
+    pub(crate) fn store_as_bytes(&mut self, array: ArrayId) {
+        self.byte_arrays.insert(array);
     }
 
     pub(crate) fn set_heat(&mut self, block: Block, heat: Heat) {
@@ -245,7 +262,7 @@ impl Function {
     /// The same function with its blocks and values numbered in order, and no dead ones.
     pub(crate) fn renumbered(&self) -> Function {
         let order = self.reverse_postorder();
-        let mut new = Function::new();
+        let mut new = Function { byte_arrays: self.byte_arrays.clone(), ..Function::new() };
         let mut blocks = SecondaryMap::with_default(new.entry());
         for &block in &order[1..] {
             blocks[block] = new.add_block(self[block].site, self[block].heat);

@@ -95,12 +95,21 @@ fn fold_compare(func: &Function, cmp: Cmp, a: Value, b: Value) -> Folded {
     }
     match (cmp, func.resolved_op(a), func.constant(b)) {
         (Cmp::Eq | Cmp::Ne, Op::Const(_), _) => Folded::Op(Op::Compare(cmp, b, a)),
-        (Cmp::Ne, Op::Compare(..), Some(0)) | (Cmp::Eq, Op::Compare(..), Some(1)) => {
-            Folded::Value(a)
-        }
+        (Cmp::Ne, _, Some(0)) | (Cmp::Eq, _, Some(1)) if is_truth(func, a, 4) => Folded::Value(a),
         (Cmp::Eq, Op::Compare(inner, x, y), Some(0)) => {
             Folded::Op(Op::Compare(inner.opposite(), y, x))
         }
         _ => Folded::Op(Op::Compare(cmp, a, b)),
+    }
+}
+
+/// Whether a value is plainly 1 or 0, looking at most `depth` operations deep.
+fn is_truth(func: &Function, value: Value, depth: u32) -> bool {
+    match func.resolved_op(value) {
+        Op::Compare(..) => true,
+        Op::Binary(Binary::And | Binary::Or, a, b) if depth > 0 => {
+            is_truth(func, a, depth - 1) && is_truth(func, b, depth - 1)
+        }
+        _ => false,
     }
 }

@@ -13,10 +13,10 @@ mod verify;
 
 use std::ops::Index;
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use whilec_lang::Site;
-use whilec_lang::ast::Var;
+use whilec_lang::ast::{ArrayId, Var};
 
 use crate::analysis::Cache;
 
@@ -49,6 +49,7 @@ pub struct Function {
     values: PrimaryMap<Value, ValueData>,
     blocks: PrimaryMap<Block, BlockData>,
     constants: FxHashMap<i64, Value>,
+    byte_arrays: EntitySet<ArrayId>,
     pub(crate) cache: Cache,
 }
 
@@ -91,7 +92,7 @@ pub enum Type {
 /// The contents of a [`Block`].
 #[derive(Clone, Debug)]
 pub struct BlockData {
-    /// The values that every edge into the block supplies.
+    /// The values that every edge into the block supplies, in the order of their indices.
     pub params: Vec<Value>,
     /// Its instructions, in order.
     pub insts: Vec<Value>,
@@ -201,6 +202,11 @@ impl Function {
         self.blocks.len()
     }
 
+    /// The size of an array's elements: [`ELEMENT_BYTES`], or 1 if each is known to fit in an `i8`.
+    pub fn element_bytes(&self, array: ArrayId) -> i64 {
+        if self.byte_arrays.contains(array) { 1 } else { ELEMENT_BYTES }
+    }
+
     /// The number that a value stands for, if it is a constant.
     pub fn constant(&self, value: Value) -> Option<i64> {
         match self[value].op {
@@ -236,8 +242,7 @@ impl Function {
     /// What an edge passes to a parameter of its target. Any other value stays what it is.
     pub(crate) fn argument(&self, edge: EdgeId, value: Value) -> Value {
         let Edge { target, args } = &self[edge];
-        let index = self[*target].params.iter().position(|&param| param == value);
-        index.map_or(value, |index| args[index])
+        self[*target].params.binary_search(&value).map_or(value, |index| args[index])
     }
 
     /// How many instructions and exits these blocks hold.

@@ -6,7 +6,7 @@ use whilec_lang::ast::{ArrayId, Var};
 
 use super::{Binary, Cmp, Slot, Value};
 
-/// The size of an array element in bytes.
+/// The size of an array element in bytes, unless a pass shrinks it.
 pub const ELEMENT_BYTES: i64 = 8;
 
 /// No array, and no dimension of an array, has more elements. The passes rely on it.
@@ -184,9 +184,13 @@ impl Op {
     /// The values that it uses.
     pub fn operands(&self) -> SmallVec<[Value; 4]> {
         let mut operands = SmallVec::new();
-        let mut push = |operand: &Value| operands.push(*operand);
-        visit_operands!(self, push);
+        self.for_each_operand(|operand| operands.push(operand));
         operands
+    }
+
+    pub(crate) fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
+        let mut look = |operand: &Value| visit(*operand);
+        visit_operands!(self, look);
     }
 
     /// Replaces each value that it uses.

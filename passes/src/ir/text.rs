@@ -99,7 +99,8 @@ impl Printer<'_> {
             }
             Op::Allocate(array, ref extents) => {
                 let extents: String = extents.iter().map(|&extent| self.extent(extent)).collect();
-                format!("allocate {}{extents}", self.program[array].name)
+                let note = if self.func.element_bytes(array) == 1 { " of bytes" } else { "" };
+                format!("allocate {}{extents}{note}", self.program[array].name)
             }
             Op::Load(array, _) => format!("load {} at {operands}", self.program[array].name),
             Op::Store(array, ..) => format!("store {} at {operands}", self.program[array].name),

@@ -2,6 +2,7 @@
 //!
 //! - the entry block has no parameters, and no edge enters it;
 //! - each value is defined once, in the block that it records, and its definition dominates its uses;
+//! - a block's parameters are in the order of their indices;
 //! - each edge has one argument of the right type for each parameter of its target;
 //! - the operands of each operation have the types that it takes;
 //! - in a reducible graph, each loop has a preheader and one back edge;
@@ -52,6 +53,9 @@ struct Verifier<'f> {
 impl Verifier<'_> {
     fn block(&mut self, block: Block) -> Result<(), String> {
         let func = self.func;
+        if !func[block].params.is_sorted() {
+            return Err("the parameters are out of order".into());
+        }
         for &param in &func[block].params {
             require(func[param].op == Op::Param, param, "is listed as a parameter")?;
             self.define(param, block)?;

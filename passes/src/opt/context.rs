@@ -3,8 +3,10 @@
 use crate::ir::Function;
 use crate::remarks::Remarks;
 
-/// The instructions that one pass may add to any function, however small.
-const BASE_BUDGET: usize = 1200;
+/// How many instructions one pass may add to the smallest function, and to the largest. The time
+/// goes where a program's deepest loops are, and those are served first.
+const LEAST_BUDGET: usize = 1200;
+const MOST_BUDGET: usize = 4000;
 
 pub(crate) struct Context<'s> {
     pub remarks: Remarks<'s>,
@@ -18,7 +20,7 @@ pub(crate) struct Context<'s> {
 
 impl<'s> Context<'s> {
     pub fn new(func: &Function, remarks: Remarks<'s>, unroll_factor: Option<u32>) -> Self {
-        let allowance = BASE_BUDGET + func.size_of(func.cfg().order()) / 8;
+        let allowance = (func.size_of(func.cfg().order()) / 2).clamp(LEAST_BUDGET, MOST_BUDGET);
         Context { remarks, unroll_factor, allowance, budget: allowance }
     }
 

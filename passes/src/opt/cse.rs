@@ -32,10 +32,15 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let dominators = func.dominators();
     let mut changed = func.rewrite(dominators.preorder(), |build, inst| {
         let key = build.func[inst].op.identity()?;
+
         let Some(earlier) = table.dominating(build.func, &key, build.block()) else {
             table.computed.entry(key).or_default().push((build.block(), inst));
             return None;
         };
+        // A branch would sooner compare again than keep a truth value in a register.
+        if matches!(key, Op::Compare(..)) && build.func[earlier].block != Some(build.block()) {
+            return None;
+        }
         if key.has_result() {
             context.remarks.applied(&build.func[inst], |code| {
                 format!("{code} was computed before, so that result is used again")

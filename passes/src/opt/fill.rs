@@ -9,7 +9,7 @@
 
 use super::Context;
 use super::loop_choice::counted_loops;
-use crate::ir::{Cmp, ELEMENT_BYTES, Edge, Effect, Exit, Function, Op, Type};
+use crate::ir::{Cmp, Edge, Effect, Exit, Function, Op, Type};
 
 /// For fewer elements than this, the call costs more than the loop.
 const FEWEST_ELEMENTS: u32 = 16;
@@ -23,8 +23,9 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             .partition(|&inst| counted.can_precheck(func, inst));
         let [store] = effects[..] else { continue };
         let Op::Store(array, address, value) = func[store].op else { continue };
-        let Some(step) =
-            inductions.step(address, id).filter(|step| step.unsigned_abs() == ELEMENT_BYTES as u64)
+        let Some(step) = inductions
+            .step(address, id)
+            .filter(|step| step.unsigned_abs() == func.element_bytes(array) as u64)
         else {
             continue;
         };

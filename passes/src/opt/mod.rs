@@ -16,11 +16,13 @@ mod ifconvert;
 mod licm;
 mod loads;
 mod loop_choice;
+mod presume;
 mod promote;
 mod ranges;
 mod reassociate;
 mod reciprocal;
 mod rotate;
+mod shrink;
 mod simplify;
 mod strength;
 mod thread;
@@ -86,7 +88,9 @@ passes! {
     Thread, thread: "lets a path that settles a test go straight to its outcome";
     Hoist, hoist: "computes a very busy expression once, above the branch";
     Loads, loads: "does not read an array element whose value is at hand";
+    Presume, presume: "copies a loop for the usual case of small inputs that are not negative";
     Ranges, ranges: "removes the checks, tests and sign corrections that ranges make needless";
+    Shrink, shrink: "stores an array of small numbers in one byte an element";
     Divisible, divisible: "tests divisibility by a constant with a multiplication";
     Reciprocal, reciprocal: "divides by a constant or invariant by multiplying with its reciprocal";
     Divide, divide: "gets quotient and remainder from one division, in 32 bits where they fit";
@@ -111,15 +115,15 @@ pub(crate) const O1: &[Pass] = &[Constprop, Dce, Cse, Licm, Strength, Unroll, Co
 #[rustfmt::skip]
 pub(crate) const O2: &[Pass] = &[
     // Remove what is plainly needless.
-    Constprop, Simplify, Dce, Thread, Cse, Hoist, Loads, Licm,
+    Constprop, Simplify, Dce, Thread, Cse, Hoist, Loads, Presume, Licm,
     // Use ranges while loops still have the tests that the source gave them.
-    Ranges, Divisible, Reciprocal, Divide, Dce,
+    Shrink, Ranges, Divisible, Reciprocal, Divide, Dce,
     // Make loop bodies straight.
     Unswitch, Ifconvert, Loads, Simplify, Rotate, Closedform, Reassociate, Licm, Cse, Dce,
     // Put faster loops ahead of the counted ones.
     Fill, Vectorize, Version, Licm, Promote, Strength, Unroll,
     // Clean up after the copying.
-    Constprop, Simplify, Licm, Cse, Dce, Backend,
+    Constprop, Simplify, Reassociate, Licm, Cse, Dce, Backend,
 ];
 
 impl Pass {

@@ -102,8 +102,9 @@ impl Ranks<'_> {
     /// The constant comes last, so that neighbouring elements share all the rest.
     fn regroup_address(&self, func: &Function, address: Value, id: Loop) -> Option<Plan> {
         let may_open = |value: Value| {
-            let is_offset = linear::parts(func, value)
-                .is_some_and(|parts| parts.iter().any(|&(v, _)| func.constant(v).is_some()));
+            let is_offset = linear::parts(func, value).is_some_and(|parts| {
+                parts.len() == 1 || parts.iter().any(|&(v, _)| func.constant(v).is_some())
+            });
             func[value].origin == Origin::Address
                 || is_offset
                 || self.has_invariant_part(func, value, id)

@@ -24,7 +24,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         };
         if is_notable {
             context.remarks.applied(&build.func[inst], |code| match build.func.constant(simpler) {
-                Some(number) => format!("{code} is {number}, whatever the variables hold"),
+                Some(number) => format!("{code} always comes to {number} here"),
                 None => format!("{code} is computed in a simpler way that gives the same result"),
             });
         }
@@ -79,12 +79,16 @@ fn equality(build: &mut Builder, cmp: Cmp, value: Value, number: i64) -> Option<
     }
 }
 
+fn choose(build: &mut Builder, condition: Value, a: Value, b: Value) -> Value {
+    select(build, condition, a, b).unwrap_or_else(|| build.select(condition, a, b))
+}
+
 fn select(build: &mut Builder, condition: Value, a: Value, b: Value) -> Option<Value> {
     match (build.func.resolved_op(a), build.func.resolved_op(b)) {
         (Op::Const(1), Op::Const(0)) => Some(build.compare(Cmp::Ne, condition, 0)),
         (Op::Const(0), Op::Const(1)) => Some(build.compare(Cmp::Eq, condition, 0)),
-        (Op::Select(same, a, _), _) if same == condition => Some(build.select(condition, a, b)),
-        (_, Op::Select(same, _, b)) if same == condition => Some(build.select(condition, a, b)),
+        (Op::Select(same, a, _), _) if same == condition => Some(choose(build, condition, a, b)),
+        (_, Op::Select(same, _, b)) if same == condition => Some(choose(build, condition, a, b)),
         // Adding either something or nothing keeps the choice out of the chain of additions.
         (Op::Binary(Binary::Add, sum, step), _) if sum == b && build.func[sum].op == Op::Param => {
             let step = match build.func.constant(step) {

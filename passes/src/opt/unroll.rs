@@ -12,7 +12,7 @@
 
 use super::Context;
 use super::loop_choice::{counted_loops, inner_loops};
-use crate::ir::{Binary, Cmp, Function, Type};
+use crate::ir::{Binary, Cmp, Function, Op, Type, Value};
 use crate::transform::copy::Copier;
 use crate::transform::counted::{CountedLoop, FastLoop};
 
@@ -21,6 +21,8 @@ const MOST_ITERATIONS: u32 = 16;
 const LARGEST_WHOLE: usize = 256;
 /// The most instructions that a body may have after unrolling by a factor that this pass chose.
 const LARGEST_BODY: usize = 96;
+/// A division by a reciprocal is a long chain of steps, beside which a test is free.
+const RECIPROCAL_WEIGHT: usize = 40;
 /// How many levels of a nest can disappear.
 const MOST_LEVELS: usize = 4;
 
@@ -107,7 +109,12 @@ fn choose_factor(
         // `vectorize` has unrolled it already.
         return Ok(1);
     }
-    let fitting = [4, 2].into_iter().find(|&factor| size * factor as usize <= LARGEST_BODY);
+    let is_slow = |inst: &Value| {
+        matches!(func[*inst].op, Op::Binary(Binary::MulHigh | Binary::MulHighUnsigned, ..))
+    };
+    let weight = size
+        + RECIPROCAL_WEIGHT * func.insts_of(&counted.blocks).into_iter().filter(is_slow).count();
+    let fitting = [4, 2].into_iter().find(|&factor| weight * factor as usize <= LARGEST_BODY);
     let factor = (context.unroll_factor.or(fitting))
         .ok_or("its body is so long that the test costs next to nothing")?;
     let fits = context.may_grow(size * factor as usize);

@@ -8,7 +8,7 @@
 
 use super::Context;
 use super::loop_choice::inner_loops;
-use crate::ir::{Edge, EdgeId, Exit, Function};
+use crate::ir::{EdgeId, Exit, Function};
 use crate::transform::copy::Copier;
 
 /// The most instructions that a loop may have and be copied.
@@ -40,14 +40,9 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             format!("{code} does not change in this loop, so it is tested once, to choose between two copies of the loop")
         });
 
-        let head = func.add_forwarder(simple.header);
-        let copy = copier.copy_along(func, EdgeId::jump(head), blocks, |_| false);
-        func.edge_mut(copy.edge(simple.back)).target = head;
+        let copy = copier.fork_loop(func, simple, blocks, condition);
         func.decide(copy.edge(EdgeId::when(test, true)));
         func.decide(EdgeId::when(test, false));
-        let original = func[simple.entry].clone();
-        let copied = Edge { target: head, ..original.clone() };
-        func.set_exit(simple.preheader(), Exit::Branch(condition, [copied, original]));
         changed = true;
     }
     copier.finish(func);

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use whilec_lang::Site;
 
 use super::ssa::{self, SlotData, Slots};
-use crate::ir::{Block, Edge, EdgeId, Function, Op, Origin, Slot, Value};
+use crate::analysis::SimpleLoop;
+use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Origin, Slot, Value};
 
 /// Makes any number of copies. The function is not in SSA form again until [`Self::finish`].
 #[derive(Default)]
@@ -79,6 +80,23 @@ impl Copier {
             func.set_exit(block, exit);
         }
         Copied(copies)
+    }
+
+    /// Makes a loop's preheader enter a copy of the loop if `condition` holds, or else the loop.
+    pub fn fork_loop(
+        &mut self,
+        func: &mut Function,
+        simple: SimpleLoop,
+        blocks: &[Block],
+        condition: Value,
+    ) -> Copied {
+        let head = func.add_forwarder(simple.header);
+        let copy = self.copy_along(func, EdgeId::jump(head), blocks, |_| false);
+        func.edge_mut(copy.edge(simple.back)).target = head;
+        let original = func[simple.entry].clone();
+        let copied = Edge { target: head, ..original.clone() };
+        func.set_exit(simple.preheader(), Exit::Branch(condition, [copied, original]));
+        copy
     }
 
     /// Makes each use of a copied value see whichever definition ran last.

@@ -1,7 +1,8 @@
 //! Finds the values that nothing needs.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 
+use crate::analysis::Cfg;
 use crate::ir::{Effect, Function, Value};
 
 /// The instructions and parameters that no effect, exit or `root` depends on.
@@ -9,32 +10,57 @@ use crate::ir::{Effect, Function, Value};
 /// Marking from what is needed, and not counting uses, also finds cycles that feed only themselves.
 pub(crate) fn unneeded(func: &Function, is_root: impl Fn(Value) -> bool) -> Vec<Value> {
     let cfg = func.cfg();
-    let mut param_index = SecondaryMap::<Value, u32>::with_capacity(func.value_count());
-    let mut pending = Vec::new();
-    for &block in cfg.order() {
-        for (index, &param) in (0..).zip(&func[block].params) {
-            param_index[param] = index;
+    let mut marks =
+        Marks { states: SecondaryMap::with_capacity(func.value_count()), pending: Vec::new() };
+    let mut passed = Vec::new();
+    // Going backward meets each use before its definition, except along a back edge.
+    for &block in cfg.order().iter().rev() {
+        func[block].exit.own_operands().iter().for_each(|&operand| marks.need(operand));
+        for &value in func[block].params.iter().chain(&func[block].insts).rev() {
+            let has_effect = !matches!(func[value].op.effect(), Effect::None | Effect::Reads);
+            if marks.states[value] == State::Needed || has_effect || is_root(value) {
+                marks.states[value] = State::Needed;
+                marks.pending.push(value);
+            } else {
+                marks.states[value] = State::Passed;
+                passed.push(value);
+            }
+            while let Some(value) = marks.pending.pop() {
+                marks.need_inputs(func, &cfg, value);
+            }
         }
-        let has_effect =
-            |inst: Value| !matches!(func[inst].op.effect(), Effect::None | Effect::Reads);
-        pending.extend(func[block].insts.iter().filter(|&&inst| has_effect(inst) || is_root(inst)));
-        pending.extend(func[block].exit.own_operands());
+    }
+    passed.into_iter().rev().filter(|&value| marks.states[value] == State::Passed).collect()
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Ahead,
+    /// It was not needed when the walk came to it.
+    Passed,
+    Needed,
+}
+
+struct Marks {
+    states: SecondaryMap<Value, State>,
+    /// Needed values whose own inputs have yet to be marked.
+    pending: Vec<Value>,
+}
+
+impl Marks {
+    fn need(&mut self, value: Value) {
+        if std::mem::replace(&mut self.states[value], State::Needed) == State::Passed {
+            self.pending.push(value);
+        }
     }
 
-    let mut needed = EntitySet::with_capacity(func.value_count());
-    while let Some(value) = pending.pop() {
-        if !needed.insert(value) {
-            continue;
-        }
+    fn need_inputs(&mut self, func: &Function, cfg: &Cfg, value: Value) {
         match func.block_of_param(value) {
             Some(block) => {
-                let index = param_index[value] as usize;
-                pending.extend(cfg.incoming(block).iter().map(|&edge| func[edge].args[index]));
+                cfg.incoming(block).iter().for_each(|&edge| self.need(func.argument(edge, value)))
             }
-            None => pending.extend(func[value].op.operands()),
+            None => func[value].op.for_each_operand(|operand| self.need(operand)),
         }
     }
-
-    let defined = cfg.order().iter().flat_map(|&b| func[b].params.iter().chain(&func[b].insts));
-    defined.copied().filter(|&value| !needed.contains(value)).collect()
 }

@@ -13,7 +13,12 @@ use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Value};
 
 pub(crate) fn tidy(func: &mut Function) {
     loop {
-        tidy_values(func);
+        replace_needless_params(func);
+        func.resolve_aliases();
+        if fold_branches(func) {
+            continue;
+        }
+        remove_temporaries(func);
         if !(fold_branches(func) || shorten_paths(func) || simplify_loops(func)) {
             break;
         }
@@ -22,15 +27,19 @@ pub(crate) fn tidy(func: &mut Function) {
 
 /// The part of the clean-up that leaves the graph as it is.
 pub(crate) fn tidy_values(func: &mut Function) {
-    let cfg = func.cfg();
     replace_needless_params(func);
-    func.resolve_aliases(cfg.order());
-    let is_assignment =
-        |inst: Value| func[inst].name.is_some() && !matches!(func[inst].op, Op::Input(_));
+    func.resolve_aliases();
+    remove_temporaries(func);
+}
+
+fn remove_temporaries(func: &mut Function) {
+    let is_assignment = |value: Value| {
+        func[value].name.is_some() && !matches!(func[value].op, Op::Input(_) | Op::Param)
+    };
     let unneeded = sweep::unneeded(func, is_assignment);
     if !unneeded.is_empty() {
         unneeded.into_iter().for_each(|value| func.remove(value));
-        func.resolve_aliases(cfg.order());
+        func.drop_replaced();
     }
 }
 

@@ -7,7 +7,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use whilec_lang::Site;
 use whilec_lang::ast::ArrayId;
 use whilec_passes::ir::{
-    Binary, Block, ELEMENT_BYTES, Edge, Exit, Extent, Function, Op, Piece, Type, Value, reciprocal,
+    Binary, Block, Edge, Exit, Extent, Function, Op, Piece, Type, Value, reciprocal,
 };
 
 use super::{Counts, Operation};
@@ -104,7 +104,10 @@ impl Machine<'_, '_> {
             Op::Store(array, address, value) => {
                 let lanes = self.values[value.index()];
                 match self.function[value].ty {
-                    Type::Int => self.elements(array, address, 1, data.site)?[0] = lanes[0],
+                    Type::Int => {
+                        self.elements(array, address, 1, data.site)?[0] =
+                            self.as_stored(array, value)
+                    }
                     Type::Vector => {
                         self.elements(array, address, 2, data.site)?.copy_from_slice(&lanes);
                     }
@@ -112,7 +115,7 @@ impl Machine<'_, '_> {
                 return Ok(());
             }
             Op::Fill(array, address, count, value) => {
-                let (count, value) = (self.int(count), self.int(value));
+                let (count, value) = (self.int(count), self.as_stored(array, value));
                 if count > 0 {
                     self.elements(array, address, count as usize, data.site)?.fill(value);
                 }
@@ -174,15 +177,22 @@ impl Machine<'_, '_> {
         site: Site,
     ) -> Result<&mut [i64], Abort> {
         let offset = self.int(address).wrapping_sub(base_address(array));
+        let size = self.function.element_bytes(array);
         let (program, elements) = (self.host.program, &mut self.host.arrays[array].elements);
-        usize::try_from(offset / ELEMENT_BYTES)
+        usize::try_from(offset / size)
             .ok()
-            .filter(|_| offset % ELEMENT_BYTES == 0)
+            .filter(|_| offset % size == 0)
             .and_then(|start| elements.get_mut(start..)?.get_mut(..count))
             .ok_or_else(|| {
                 let name = &program[array].name;
                 host::internal(site, &format!("reaches outside `{name}`, at byte {offset}"))
             })
+    }
+
+    /// What is left of a number in an element of the array. It is all of it, unless a pass is wrong.
+    fn as_stored(&self, array: ArrayId, value: Value) -> i64 {
+        let number = self.int(value);
+        if self.function.element_bytes(array) == 1 { (number as i8).into() } else { number }
     }
 
     fn int(&self, value: Value) -> i64 {

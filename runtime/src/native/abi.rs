@@ -60,13 +60,21 @@ pub enum Import {
     Allocate,
     /// `(address, count, value)`
     Fill,
+    /// The same, for an array of bytes.
+    FillBytes,
     /// `(divisor) -> multiplier`
     Reciprocal,
 }
 
 impl Import {
-    pub const ALL: [Import; 5] =
-        [Import::Print, Import::Read, Import::Allocate, Import::Fill, Import::Reciprocal];
+    pub const ALL: [Import; 6] = [
+        Import::Print,
+        Import::Read,
+        Import::Allocate,
+        Import::Fill,
+        Import::FillBytes,
+        Import::Reciprocal,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -74,6 +82,7 @@ impl Import {
             Import::Read => "read",
             Import::Allocate => "allocate",
             Import::Fill => "fill",
+            Import::FillBytes => "fill_bytes",
             Import::Reciprocal => "reciprocal",
         }
     }
@@ -82,7 +91,7 @@ impl Import {
     pub fn arity(self) -> (usize, usize) {
         match self {
             Import::Print | Import::Read | Import::Allocate => (2, 1),
-            Import::Fill => (3, 0),
+            Import::Fill | Import::FillBytes => (3, 0),
             Import::Reciprocal => (1, 1),
         }
     }

@@ -125,6 +125,7 @@ fn address_of(import: Import) -> *const u8 {
     match import {
         Import::Print | Import::Read | Import::Allocate => request as *const u8,
         Import::Fill => fill as *const u8,
+        Import::FillBytes => fill_bytes as *const u8,
         Import::Reciprocal => reciprocal as *const u8,
     }
 }
@@ -182,6 +183,15 @@ unsafe extern "C" fn fill(address: *mut i64, count: i64, value: i64) {
     match value {
         0 => elements.fill(0),
         _ => elements.fill(value),
+    }
+}
+
+/// # Safety
+/// If `count` is positive, that many bytes of one array start at `address`.
+unsafe extern "C" fn fill_bytes(address: *mut u8, count: i64, value: i64) {
+    if count > 0 {
+        // SAFETY: the caller promises the bytes, and nothing else refers to them during the call.
+        unsafe { address.write_bytes(value as u8, count as usize) }
     }
 }
 

@@ -12,6 +12,8 @@ use cranelift_codegen::{CompiledCode, Context};
 use whilec_lang::ast::Program;
 use whilec_passes::ir::Function;
 
+use translate::Pins;
+
 pub use assembly::AssemblyLine;
 pub(crate) use jit::Jit;
 pub use target::{Target, UnsupportedTarget};
@@ -41,10 +43,7 @@ impl CodegenError {
 impl Codegen {
     /// The function in Cranelift's IR, after Cranelift's optimizer if that runs.
     pub fn clif(&self, program: &Program, function: &Function) -> Result<String, CodegenError> {
-        let isa = self.target.isa(self.optimize)?;
-        let (clif, _) = translate::translate(program, function, &*isa, self.stoppable);
-        let mut context = Context::for_function(clif);
-        context.optimize(&*isa, &mut ControlPlane::default()).map_err(CodegenError::new)?;
+        let (mut context, _) = self.prepare(program, function)?;
         // Source offsets would push every line to the right, and tell a reader little.
         context.func.srclocs.clear();
         Ok(context.func.display().to_string())
@@ -60,10 +59,28 @@ impl Codegen {
         assembly::disassemble(&code, &*isa)
     }
 
-    fn compile(&self, program: &Program, function: &Function) -> Result<Compiled, CodegenError> {
+    /// Translates, and does all that comes before instruction selection.
+    fn prepare(
+        &self,
+        program: &Program,
+        function: &Function,
+    ) -> Result<(Context, abi::Tables), CodegenError> {
         let isa = self.target.isa(self.optimize)?;
-        let (clif, tables) = translate::translate(program, function, &*isa, self.stoppable);
+        let mut pins = if self.optimize { Pins::for_optimizer(function) } else { Pins::default() };
+        let (clif, tables) =
+            translate::translate(program, function, &*isa, self.stoppable, &mut pins);
         let mut context = Context::for_function(clif);
+        if self.optimize {
+            context.optimize(&*isa, &mut ControlPlane::default()).map_err(CodegenError::new)?;
+            pins.remove_from(&mut context.func);
+        }
+        Ok((context, tables))
+    }
+
+    fn compile(&self, program: &Program, function: &Function) -> Result<Compiled, CodegenError> {
+        let (mut context, tables) = self.prepare(program, function)?;
+        // The optimizer has had its turn, and without the pins another would move things.
+        let isa = self.target.isa(false)?;
         context
             .compile(&*isa, &mut ControlPlane::default())
             .map_err(|error| CodegenError::new(format_args!("{:?}", error.inner)))?;

@@ -16,6 +16,7 @@ const LONGEST_CHAIN: u32 = 4;
 const MOST_ATTEMPTS: u32 = 48;
 const FACTS_PER_VALUE: usize = 6;
 const DEEPEST_SUM: u32 = 4;
+const LONGEST_CONJUNCTION: u32 = 16;
 
 pub(super) struct Facts<'f> {
     func: &'f Function,
@@ -53,6 +54,10 @@ impl<'f> Facts<'f> {
         self.func.constant(value).map_or(self.intervals[value], Interval::point)
     }
 
+    pub fn into_intervals(self) -> SecondaryMap<Value, Interval> {
+        self.intervals
+    }
+
     pub fn clear_bits(&self, value: Value) -> i64 {
         self.clear_bits.get(&value).copied().unwrap_or(0)
     }
@@ -79,9 +84,18 @@ impl<'f> Facts<'f> {
 
     /// Learns that a branch's condition has this outcome.
     pub fn learn_outcome(&mut self, condition: Value, outcome: bool) {
+        self.learn_within(condition, outcome, LONGEST_CONJUNCTION);
+    }
+
+    fn learn_within(&mut self, condition: Value, outcome: bool, depth: u32) {
         match self.func[condition].op {
             Op::Compare(cmp, a, b) if outcome => self.learn(cmp, a, b),
             Op::Compare(cmp, a, b) => self.learn(cmp.opposite(), b, a),
+            // Whatever has a bit in common with something else is not 0.
+            Op::Binary(Binary::And, a, b) if outcome && depth > 0 => {
+                self.learn_within(a, true, depth - 1);
+                self.learn_within(b, true, 0);
+            }
             _ => {
                 let cmp = if outcome { Cmp::Ne } else { Cmp::Eq };
                 let (rest, _) =

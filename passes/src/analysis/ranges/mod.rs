@@ -9,18 +9,32 @@ mod inequality;
 mod interval;
 mod walk;
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use whilec_lang::ast::ArrayId;
 
 pub(crate) use interval::Interval;
 
 use crate::ir::{EdgeId, Function, Value};
 
 /// After this many walks a guess that fails is given up, and after twice as many all are.
-const PATIENCE: u32 = 10;
+const PATIENCE: u32 = 12;
+
+/// What to take for granted of the numbers that a program is given or reads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Inputs {
+    Any,
+    /// That they lie between 0 and 2³¹. The results are then hopes, not facts.
+    Small,
+}
 
 /// What the analysis found. Each verdict holds where its instruction or branch now stands.
 #[derive(Debug, Default)]
 pub(crate) struct Ranges {
+    /// The interval of each value, where it is defined.
+    pub intervals: SecondaryMap<Value, Interval>,
+    /// The interval of the numbers in each array.
+    pub contents: SecondaryMap<ArrayId, Interval>,
     /// The checks that cannot fail.
     pub passing_checks: FxHashSet<Value>,
     /// The comparisons and overflow tests that have one outcome.
@@ -40,8 +54,8 @@ pub(crate) struct DivisionRanges {
 }
 
 impl Ranges {
-    pub fn new(func: &Function) -> Self {
-        let mut walker = walk::Walker::new(func);
+    pub fn new(func: &Function, inputs: Inputs) -> Self {
+        let mut walker = walk::Walker::new(func, inputs);
         for round in 1.. {
             walker.walk();
             let held = match round {

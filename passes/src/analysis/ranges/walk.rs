@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use whilec_lang::ast::ArrayId;
 
 use super::facts::Facts;
-use super::{DivisionRanges, Interval, Ranges};
+use super::{DivisionRanges, Inputs, Interval, Ranges};
 use crate::analysis::{Carried, SimpleLoop};
 use crate::ir::{
     Binary, Block, Cmp, EdgeId, Exit, Extent, Function, MAX_ELEMENTS, Op, Type, Value,
@@ -22,6 +22,7 @@ enum Unseen {
 
 pub(super) struct Walker<'f> {
     func: &'f Function,
+    inputs: Inputs,
     facts: Facts<'f>,
     guessed: FxHashMap<Unseen, Interval>,
     seen: FxHashMap<Unseen, Interval>,
@@ -34,9 +35,10 @@ pub(super) struct Walker<'f> {
 }
 
 impl<'f> Walker<'f> {
-    pub fn new(func: &'f Function) -> Self {
+    pub fn new(func: &'f Function, inputs: Inputs) -> Self {
         Walker {
             func,
+            inputs,
             facts: Facts::new(func),
             guessed: FxHashMap::default(),
             seen: FxHashMap::default(),
@@ -73,7 +75,7 @@ impl<'f> Walker<'f> {
     pub fn judge(mut self) -> Ranges {
         self.facts.relational = true;
         self.walk();
-        self.verdicts
+        Ranges { intervals: self.facts.into_intervals(), ..self.verdicts }
     }
 
     pub fn walk(&mut self) {
@@ -181,6 +183,7 @@ impl<'f> Walker<'f> {
         let interval = match self.func[inst].op {
             Op::Binary(op, a, b) => Interval::apply(op, of(a), of(b)),
             Op::Compare(..) | Op::Overflows(..) => Interval::TRUTH,
+            Op::Input(_) | Op::Read if self.inputs == Inputs::Small => Interval::new(0, 1 << 31),
             Op::Select(_, a, b) => of(a).join(of(b)),
             Op::Load(array, _) => self.with_guess(Interval::point(0), Unseen::Contents(array)),
             _ => Interval::ANY,
@@ -193,7 +196,9 @@ impl<'f> Walker<'f> {
             Op::Store(array, _, value) | Op::Fill(array, _, _, value) => {
                 self.see(Unseen::Contents(array), self.facts.interval(value));
             }
-            Op::Allocate(_, ref extents) => {
+            Op::Allocate(array, ref extents) => {
+                self.verdicts.contents[array] =
+                    self.with_guess(Interval::point(0), Unseen::Contents(array));
                 for extent in extents {
                     if let Extent::Length(length) = *extent {
                         self.facts.narrow(length, Interval::new(0, MAX_ELEMENTS));

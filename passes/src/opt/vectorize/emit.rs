@@ -1,6 +1,6 @@
 //! Writes the vector loop for a [`Plan`].
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::{NEAR_BYTES, Plan, Reduction};
 use crate::analysis::Carried;
@@ -30,6 +30,7 @@ pub(super) fn vector_loop(func: &mut Function, counted: &mut CountedLoop, plan: 
         sequences: FxHashMap::default(),
         splats: FxHashMap::default(),
         vectors: FxHashMap::default(),
+        masks: FxHashSet::default(),
     };
     let zero = func.int(0);
     let offset = emitter.carry(func, zero);
@@ -133,8 +134,10 @@ struct Emitter<'a> {
     /// what it has become by the copy that is being written. The last difference is a splat.
     sequences: FxHashMap<Value, Vec<(Value, Value)>>,
     splats: FxHashMap<Value, Value>,
-    /// The vector for each instruction in this copy. That of a comparison is a mask.
+    /// The vector for each instruction in this copy.
     vectors: FxHashMap<Value, Value>,
+    /// The instructions whose vectors have -1 for true.
+    masks: FxHashSet<Value>,
 }
 
 impl Emitter<'_> {
@@ -161,11 +164,14 @@ impl Emitter<'_> {
             Op::Binary(op @ (Binary::Shl | Binary::Shr | Binary::Sar), a, count) => {
                 Op::Binary(op, self.number(func, a), count)
             }
+            Op::Binary(op, a, b) if self.joins_masks(func, inst) => {
+                Op::Binary(op, self.vectors[&a], self.vectors[&b])
+            }
             // A true lane of a mask is -1, so taking the mask away counts it.
-            Op::Binary(Binary::Add, a, b) if self.is_mask(func, b) => {
+            Op::Binary(Binary::Add, a, b) if self.masks.contains(&b) => {
                 Op::Binary(Binary::Sub, self.number(func, a), self.vectors[&b])
             }
-            Op::Binary(Binary::Add, a, b) if self.is_mask(func, a) => {
+            Op::Binary(Binary::Add, a, b) if self.masks.contains(&a) => {
                 Op::Binary(Binary::Sub, self.number(func, b), self.vectors[&a])
             }
             Op::Binary(op, a, b) => Op::Binary(op, self.number(func, a), self.number(func, b)),
@@ -192,6 +198,9 @@ impl Emitter<'_> {
         let ty = if op.has_result() { Type::Vector } else { Type::Int };
         let vector = func.append(self.body, op, func[inst].site, Origin::Derived);
         func.value_mut(vector).ty = ty;
+        if matches!(func[inst].op, Op::Compare(..)) || self.joins_masks(func, inst) {
+            self.masks.insert(inst);
+        }
         self.vectors.insert(inst, vector);
     }
 
@@ -199,8 +208,8 @@ impl Emitter<'_> {
         self.recurrences.inductions.step(value, self.recurrences.simple.id) == Some(0)
     }
 
-    fn is_mask(&self, func: &Function, value: Value) -> bool {
-        matches!(func[value].op, Op::Compare(..)) && self.vectors.contains_key(&value)
+    fn joins_masks(&self, func: &Function, inst: Value) -> bool {
+        matches!(func[inst].op, Op::Binary(Binary::And | Binary::Or, a, b) if self.masks.contains(&a) && self.masks.contains(&b))
     }
 
     /// The lower of the two elements that this copy works on.
@@ -212,7 +221,7 @@ impl Emitter<'_> {
     }
 
     fn mask(&mut self, func: &mut Function, value: Value) -> Value {
-        if self.is_mask(func, value) {
+        if self.masks.contains(&value) {
             return self.vectors[&value];
         }
         let (number, zero) = (self.number(func, value), func.int(0));
@@ -222,7 +231,7 @@ impl Emitter<'_> {
 
     /// The value in both iterations of this copy.
     fn number(&mut self, func: &mut Function, value: Value) -> Value {
-        if self.is_mask(func, value) {
+        if self.masks.contains(&value) {
             return func.at_end(self.body, func[value].site).binary(
                 Binary::Shr,
                 self.vectors[&value],

@@ -9,7 +9,7 @@ use crate::transform::counted::CountedLoop;
 /// The most instructions that a loop may have.
 const LARGEST_LOOP: usize = 80;
 /// The most instructions that the vector loop's body is unrolled to.
-const LARGEST_BODY: usize = 24;
+const LARGEST_BODY: usize = 48;
 /// In a shorter loop, getting ready costs more than it saves.
 const FEWEST_ITERATIONS: u32 = 16;
 /// A load this close to a store that it follows would have to wait for it, even where it is right.
@@ -122,6 +122,11 @@ impl Body<'_> {
             Op::Binary(Add | Sub | And | Or | Xor, ..) => Ok(()),
             Op::Binary(Shl | Shr | Sar, _, count) if self.func.constant(count).is_some() => Ok(()),
             Op::Binary(Mul, ..) => Ok(()),
+            Op::Load(array, _) | Op::Store(array, ..)
+                if self.func.element_bytes(array) != ELEMENT_BYTES =>
+            {
+                Err("one of its arrays is stored as bytes")
+            }
             Op::Compare(Cmp::Eq | Cmp::Ne | Cmp::Lt | Cmp::Le, ..)
             | Op::Select(..)
             | Op::Load(..)

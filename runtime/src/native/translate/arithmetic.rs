@@ -83,7 +83,8 @@ impl Translator<'_> {
     pub(super) fn select(&mut self, condition: Value, a: Value, b: Value) -> clif::Value {
         let (a, b) = (self.value(a), self.value(b));
         if self.function[condition].ty == Type::Vector {
-            let mask = self.value(condition);
+            // Seen as a minimum or a maximum, it would take three instructions in place of a blend.
+            let (mask, a) = (self.value(condition), self.opaque(a));
             return self.builder.ins().bitselect(mask, a, b);
         }
         let condition = self.condition(condition);

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod division;
 mod host;
+mod placement;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64, I64X2};
@@ -21,6 +22,7 @@ use whilec_lang::Site;
 use whilec_lang::ast::{ArrayId, Program};
 use whilec_passes::ir::{Block, Cmp, Edge, Exit, Failure, Function, Heat, Op, Type, Value};
 
+pub use self::placement::Pins;
 use super::abi::{FIRST_INPUT, Import, Stop, Tables};
 
 /// Cranelift's alias analysis keeps a word for each region in each block, so the arrays of a
@@ -33,6 +35,7 @@ pub fn translate(
     function: &Function,
     isa: &dyn TargetIsa,
     stoppable: bool,
+    pins: &mut Pins,
 ) -> (clif::Function, Tables) {
     let mut signature = Signature::new(isa.default_call_conv());
     signature.params = vec![AbiParam::new(I64); 2];
@@ -56,6 +59,7 @@ pub fn translate(
         imports: Default::default(),
         exits: Default::default(),
         heat: Heat::Normal,
+        pins,
     };
     translator.blocks[function.entry()] = entry.into();
     translator.function();
@@ -81,6 +85,7 @@ struct Translator<'a> {
     exits: host::Exits,
     /// The heat of the block that is being translated.
     heat: Heat,
+    pins: &'a mut Pins,
 }
 
 impl Translator<'_> {
@@ -107,7 +112,8 @@ impl Translator<'_> {
             }
             for &inst in &data.insts {
                 self.locate(function[inst].site);
-                self.values[inst] = self.instruction(inst).into();
+                self.values[inst] =
+                    self.instruction(inst).map(|value| self.pin(inst, value)).into();
             }
             self.exit(&data.exit);
         }
@@ -151,17 +157,24 @@ impl Translator<'_> {
             }
             (&Op::Load(array, address), ty) => {
                 let (flags, address) = (self.array_flags(array), self.value(address));
-                self.builder.ins().load(clif_type(ty), flags, address, 0)
+                match self.function.element_bytes(array) {
+                    1 => self.builder.ins().sload8(I64, flags, address, 0),
+                    _ => self.builder.ins().load(clif_type(ty), flags, address, 0),
+                }
             }
             (&Op::Store(array, address, value), _) => {
                 let (address, value) = (self.value(address), self.value(value));
                 let flags = self.array_flags(array);
-                self.builder.ins().store(flags, value, address, 0);
+                match self.function.element_bytes(array) {
+                    1 => self.builder.ins().istore8(flags, value, address, 0),
+                    _ => self.builder.ins().store(flags, value, address, 0),
+                };
                 return None;
             }
-            (&Op::Fill(_, address, count, value), _) => {
+            (&Op::Fill(array, address, count, value), _) => {
                 let arguments = [address, count, value].map(|operand| self.value(operand));
-                self.call(Import::Fill, &arguments)?
+                let is_bytes = self.function.element_bytes(array) == 1;
+                self.call(if is_bytes { Import::FillBytes } else { Import::Fill }, &arguments)?
             }
             (Op::Allocate(..), _) => self.request(Import::Allocate, data)?,
             (Op::Read, _) => self.request(Import::Read, data)?,

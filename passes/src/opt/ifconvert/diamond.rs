@@ -1,0 +1,82 @@
+//! A branch whose two sides, each one block or none, meet again at once.
+
+use super::speculation::{self, MOST_COST, TOO_SLOW};
+use crate::analysis::memory;
+use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Type, Value};
+
+/// Longer sides are not even looked at.
+const LONGEST_SIDES: usize = 4 * MOST_COST;
+
+pub(super) struct Diamond {
+    block: Block,
+    pub condition: Value,
+    /// The edge by which each side reaches the join.
+    sides: [EdgeId; 2],
+}
+
+impl Diamond {
+    /// The diamond that starts at the end of `block`, with sides that `may_be_side` allows.
+    pub fn at(func: &Function, block: Block, may_be_side: impl Fn(Block) -> bool) -> Option<Self> {
+        let Exit::Branch(condition, _) = func[block].exit else { return None };
+        let direct = [true, false].map(|outcome| EdgeId::when(block, outcome));
+        let [yes, no] = direct.map(|edge| {
+            let side = func[edge].target;
+            let is_plain = func[side].params.is_empty() && matches!(func[side].exit, Exit::Jump(_));
+            if is_plain && may_be_side(side) { EdgeId::jump(side) } else { edge }
+        });
+        let shapes = [[yes, no], [yes, direct[1]], [direct[0], no]];
+        let sides = shapes.into_iter().find(|&[yes, no]| func[yes].target == func[no].target)?;
+        Some(Diamond { block, condition, sides })
+    }
+
+    /// Why both sides cannot run at the end of `before`, if they cannot.
+    pub fn obstacle(&self, func: &Function, before: Block) -> Option<&'static str> {
+        let choices = self.choices(func);
+        let mut total = choices.iter().filter(|(yes, no)| yes != no).count();
+        let [yes, no] = self
+            .sides
+            .map(|side| if side.from == self.block { &[][..] } else { &func[side.from].insts });
+        if yes.len() + no.len() > LONGEST_SIDES {
+            return Some(TOO_SLOW);
+        }
+        for (side, other) in [(yes, no), (no, yes)] {
+            // What the other side uses is no witness to anything but the very same element.
+            let shared: Vec<_> = (other.iter().copied())
+                .filter(|&theirs| side.iter().any(|&mine| memory::same_element(func, mine, theirs)))
+                .collect();
+            match speculation::cost(func, side, &[&func[before].insts, &shared]) {
+                Ok(cost) => total += cost,
+                Err(reason) => return Some(reason),
+            }
+        }
+        let has_vector = choices.iter().any(|&(value, _)| func[value].ty != Type::Int);
+        (total > MOST_COST || has_vector).then_some(TOO_SLOW)
+    }
+
+    fn choices(&self, func: &Function) -> Vec<(Value, Value)> {
+        let [yes, no] = self.sides.map(|edge| func[edge].args.iter().copied());
+        yes.zip(no).collect()
+    }
+
+    pub fn flatten(&self, func: &mut Function) {
+        let Diamond { block, condition, sides } = *self;
+        for (outcome, side) in
+            [true, false].into_iter().zip(sides).filter(|(_, side)| side.from != block)
+        {
+            for inst in func.take_insts(side.from) {
+                if let Op::Store(array, address, new) = func[inst].op {
+                    let mut build = func.at_end(block, func[inst].site);
+                    let old = build.emit(Op::Load(array, address));
+                    let (yes, no) = if outcome { (new, old) } else { (old, new) };
+                    func.value_mut(inst).op =
+                        Op::Store(array, address, build.select(condition, yes, no));
+                }
+                func.attach(block, inst);
+            }
+        }
+        let (target, choices) = (func[sides[0]].target, self.choices(func));
+        let mut build = func.at_end(block, func[condition].site);
+        let args = choices.into_iter().map(|(yes, no)| build.select(condition, yes, no)).collect();
+        func.set_exit(block, Exit::Jump(Edge { target, args }));
+    }
+}
