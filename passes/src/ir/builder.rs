@@ -3,7 +3,7 @@
 use cranelift_entity::EntityRef;
 use whilec_lang::Site;
 
-use super::{Binary, Block, Cmp, Folded, Function, Op, Origin, Value, ValueData, fold};
+use super::{Binary, Block, Cmp, Extent, Folded, Function, Op, Origin, Value, ValueData, fold};
 
 /// Appends instructions to one block, all with one site.
 pub(crate) struct Builder<'f> {
@@ -75,6 +75,19 @@ impl Function {
             }
         }
         changed
+    }
+}
+
+impl Extent {
+    /// Computes how many indices the dimension has.
+    pub(crate) fn length(self, build: &mut Builder) -> Value {
+        match self {
+            Extent::Length(length) => length,
+            Extent::Range(first, last) => {
+                let distance = build.sub(last, first);
+                build.add(distance, 1)
+            }
+        }
     }
 }
 

@@ -177,12 +177,9 @@ impl Lowerer<'_> {
             .collect();
         let base = self.written(Op::Allocate(array, extents.as_slice().into()), site);
         let mut build = self.func.at_end(self.current, site);
-        let axes = extents.into_iter().map(|extent| match extent {
-            Extent::Length(length) => Axis { first: None, length },
-            Extent::Range(first, last) => {
-                let distance = build.sub(last, first);
-                Axis { first: Some(first), length: build.add(distance, 1) }
-            }
+        let axes = extents.into_iter().map(|extent| {
+            let first = if let Extent::Range(first, _) = extent { Some(first) } else { None };
+            Axis { first, length: extent.length(&mut build) }
         });
         self.arrays[array] = Some(Layout { base, axes: axes.collect() });
     }

@@ -115,13 +115,13 @@ pub(crate) const O1: &[Pass] = &[Constprop, Dce, Cse, Licm, Strength, Unroll, Co
 #[rustfmt::skip]
 pub(crate) const O2: &[Pass] = &[
     // Remove what is plainly needless.
-    Constprop, Simplify, Dce, Thread, Cse, Hoist, Loads, Presume, Licm,
+    Constprop, Simplify, Dce, Thread, Cse, Hoist, Loads, Licm,
     // Use ranges while loops still have the tests that the source gave them.
-    Shrink, Ranges, Divisible, Reciprocal, Divide, Dce,
+    Presume, Shrink, Ranges, Divisible, Reciprocal, Divide, Dce,
     // Make loop bodies straight.
     Unswitch, Ifconvert, Loads, Simplify, Rotate, Closedform, Reassociate, Licm, Cse, Dce,
     // Put faster loops ahead of the counted ones.
-    Fill, Vectorize, Version, Licm, Promote, Strength, Unroll,
+    Fill, Vectorize, Version, Loads, Ifconvert, Licm, Promote, Strength, Unroll,
     // Clean up after the copying.
     Constprop, Simplify, Reassociate, Licm, Cse, Dce, Backend,
 ];

@@ -11,7 +11,7 @@
 
 use super::Context;
 use crate::analysis::DivisionRanges;
-use crate::ir::{Binary, Builder, Exit, Failure, Function, Heat, Op, Value, exponent};
+use crate::ir::{Binary, Builder, Cmp, Exit, Failure, Function, Heat, Op, Value, exponent};
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let (cfg, loops, ranges) = (func.cfg(), func.loops(), func.ranges());
@@ -38,10 +38,18 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             None
         }
         Op::Binary(op, x, divisor) => {
-            let simpler = divide_plainly(build, op, x, divisor, ranges.divisions.get(&inst)?)?;
-            context.remarks.applied(&build.func[inst], |code| {
-                format!("{code} never has to round a negative number, so one shift or mask does it")
-            });
+            let known = ranges.divisions.get(&inst)?;
+            let (simpler, why) = match divide_plainly(build, op, x, divisor, known) {
+                Some(plain) => {
+                    (plain, "never has to round a negative number, so one shift or mask does it")
+                }
+                None if known.wraps_once => (
+                    subtract_once(build, x, divisor),
+                    "takes its divisor away at most once, so it needs no division",
+                ),
+                None => return None,
+            };
+            context.remarks.applied(&build.func[inst], |code| format!("{code} {why}"));
             Some(simpler)
         }
         _ => {
@@ -71,6 +79,11 @@ fn divide_plainly(
         Binary::Div | Binary::NarrowDiv => build.binary(Binary::Sar, x, k),
         _ => build.binary(Binary::And, x, low_bits),
     })
+}
+
+fn subtract_once(build: &mut Builder, x: Value, divisor: Value) -> Value {
+    let (is_reduced, less) = (build.compare(Cmp::Lt, x, divisor), build.sub(x, divisor));
+    build.select(is_reduced, x, less)
 }
 
 fn remark_on_outcome(func: &Function, test: Value, outcome: bool, context: &mut Context) {

@@ -86,8 +86,8 @@ impl CountedLoop {
         self.blocks.iter().for_each(|&block| func.set_heat(block, Heat::Leftover));
     }
 
-    /// Puts the fast loop in place.
-    pub fn run_ahead(&self, func: &mut Function, copier: &mut Copier, fast: FastLoop) {
+    /// Puts the fast loop in place, and gives its header.
+    pub fn run_ahead(&self, func: &mut Function, copier: &mut Copier, fast: FastLoop) -> Block {
         let SimpleLoop { header, entry, back, .. } = self.simple;
         let site = func[header].site;
         let index = func[header].params.iter().position(|&param| param == self.counter.param);
@@ -118,6 +118,7 @@ impl CountedLoop {
         func.set_exit(done, onward);
 
         self.branch_off(func, fast.condition, Edge::to(start));
+        head
     }
 }
 

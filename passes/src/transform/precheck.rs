@@ -26,27 +26,41 @@ impl CountedLoop {
     /// 1 if `iterations` is not 0 and none of the checks fails in that many iterations, or else 0.
     pub fn precheck(&mut self, build: &mut Builder, checks: &[Value], iterations: Value) -> Value {
         let steps = build.sub(iterations, 1);
-        let mut tests = vec![build.compare(Cmp::Below, steps, MAX_ELEMENTS)];
+        let mut all = build.compare(Cmp::Below, steps, MAX_ELEMENTS);
         for &check in checks {
             let Op::Check(cmp, a, b, _) = build.func[check].op else { continue };
             let (index, bound) = (self.recurrences.of(build, a), self.recurrences.first(build, b));
-            tests.push(build.compare(cmp, index[0], bound));
-            if let [first, step] = index[..] {
-                if build.func.constant(step).is_none_or(|step| step.unsigned_abs() > SMALL_STEP) {
-                    let overflows = build.emit(Op::Overflows(Arithmetic::Mul, step, steps));
-                    tests.push(build.compare(Cmp::Eq, overflows, 0));
-                }
-                let distance = build.mul(steps, step);
-                let last = build.add(first, distance);
-                tests.push(build.compare(cmp, last, bound));
-            }
+            let holds = build.holds_throughout(cmp, &index, bound, iterations);
+            all = build.both(all, holds);
         }
-        let yes = build.int(1);
-        tests.into_iter().fold(yes, |all, test| build.both(all, test))
+        all
     }
 }
 
 impl Builder<'_> {
+    /// Whether an invariant, or an index that moves evenly, compares with `bound` as it should in
+    /// each of 1 to `MAX_ELEMENTS` iterations.
+    pub fn holds_throughout(
+        &mut self,
+        cmp: Cmp,
+        recurrence: &[Value],
+        bound: Value,
+        iterations: Value,
+    ) -> Value {
+        let mut holds = self.compare(cmp, recurrence[0], bound);
+        let &[first, step] = recurrence else { return holds };
+        let steps = self.sub(iterations, 1);
+        if self.func.constant(step).is_none_or(|step| step.unsigned_abs() > SMALL_STEP) {
+            let overflows = self.emit(Op::Overflows(Arithmetic::Mul, step, steps));
+            let fits = self.compare(Cmp::Eq, overflows, 0);
+            holds = self.both(holds, fits);
+        }
+        let distance = self.mul(steps, step);
+        let last = self.add(first, distance);
+        let holds_last = self.compare(cmp, last, bound);
+        self.both(holds, holds_last)
+    }
+
     /// Whether two values, each 1 or 0, are both 1.
     pub fn both(&mut self, a: Value, b: Value) -> Value {
         match (self.func.constant(a), self.func.constant(b)) {

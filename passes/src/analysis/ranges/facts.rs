@@ -201,7 +201,8 @@ impl<'f> Facts<'f> {
             if Interval::exact(op, self.interval(a), self.interval(b)).is_some())
     }
 
-    fn proves_sum(&self, terms: &[(Value, i64)], constant: i64) -> bool {
+    /// Whether a sum of multiples, plus a constant, is known not to be negative.
+    pub fn proves_sum(&self, terms: &[(Value, i64)], constant: i64) -> bool {
         let mut attempts = MOST_ATTEMPTS;
         let goal = self.inequality(terms, constant);
         goal.is_some_and(|goal| self.search(&goal, LONGEST_CHAIN, &mut attempts))

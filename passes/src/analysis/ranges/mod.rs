@@ -51,6 +51,8 @@ pub(crate) struct DivisionRanges {
     pub divisor: Interval,
     /// Bits of the dividend that are 0.
     pub clear_bits: i64,
+    /// Whether this is a `%` with `0 <= dividend < 2 * divisor`.
+    pub wraps_once: bool,
 }
 
 impl Ranges {

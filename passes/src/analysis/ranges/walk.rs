@@ -257,9 +257,12 @@ impl<'f> Walker<'f> {
                 let sign = if facts.proves_natural(a) { Interval::NATURAL } else { Interval::ANY };
                 let (dividend, divisor) = (facts.interval(a).meet(sign), facts.interval(b));
                 let clear_bits = facts.clear_bits(a);
+                let wraps_once = op == Binary::Rem
+                    && dividend.low >= 0
+                    && facts.proves_sum(&[(b, 2), (a, -1)], -1);
                 self.verdicts
                     .divisions
-                    .insert(inst, DivisionRanges { dividend, divisor, clear_bits });
+                    .insert(inst, DivisionRanges { dividend, divisor, clear_bits, wraps_once });
             }
             _ => {}
         }

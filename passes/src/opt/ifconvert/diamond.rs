@@ -33,9 +33,12 @@ impl Diamond {
     pub fn obstacle(&self, func: &Function, before: Block) -> Option<&'static str> {
         let choices = self.choices(func);
         let mut total = choices.iter().filter(|(yes, no)| yes != no).count();
-        let [yes, no] = self
-            .sides
-            .map(|side| if side.from == self.block { &[][..] } else { &func[side.from].insts });
+        let mut sides = self.insts(func);
+        if self.ends_in_one_store(func) {
+            total += 1;
+            sides = sides.map(|insts| &insts[..insts.len() - 1]);
+        }
+        let [yes, no] = sides;
         if yes.len() + no.len() > LONGEST_SIDES {
             return Some(TOO_SLOW);
         }
@@ -53,6 +56,20 @@ impl Diamond {
         (total > MOST_COST || has_vector).then_some(TOO_SLOW)
     }
 
+    fn insts<'f>(&self, func: &'f Function) -> [&'f [Value]; 2] {
+        self.sides
+            .map(|side| if side.from == self.block { &[][..] } else { &func[side.from].insts })
+    }
+
+    /// Whether both sides end by writing the same element, so that one store will do.
+    fn ends_in_one_store(&self, func: &Function) -> bool {
+        let last_store = |insts: &[Value]| {
+            insts.last().copied().filter(|&inst| matches!(func[inst].op, Op::Store(..)))
+        };
+        let [yes, no] = self.insts(func).map(last_store);
+        yes.zip(no).is_some_and(|(yes, no)| memory::same_element(func, yes, no))
+    }
+
     fn choices(&self, func: &Function) -> Vec<(Value, Value)> {
         let [yes, no] = self.sides.map(|edge| func[edge].args.iter().copied());
         yes.zip(no).collect()
@@ -60,10 +77,14 @@ impl Diamond {
 
     pub fn flatten(&self, func: &mut Function) {
         let Diamond { block, condition, sides } = *self;
+        let mut final_stores = Vec::new();
+        let ends_in_one_store = self.ends_in_one_store(func);
         for (outcome, side) in
             [true, false].into_iter().zip(sides).filter(|(_, side)| side.from != block)
         {
-            for inst in func.take_insts(side.from) {
+            let mut insts = func.take_insts(side.from);
+            final_stores.extend(insts.pop_if(|_| ends_in_one_store));
+            for inst in insts {
                 if let Op::Store(array, address, new) = func[inst].op {
                     let mut build = func.at_end(block, func[inst].site);
                     let old = build.emit(Op::Load(array, address));
@@ -73,6 +94,14 @@ impl Diamond {
                 }
                 func.attach(block, inst);
             }
+        }
+        if let [store, other] = final_stores[..]
+            && let (&Op::Store(array, address, yes), &Op::Store(_, _, no)) =
+                (&func[store].op, &func[other].op)
+        {
+            let value = func.at_end(block, func[store].site).select(condition, yes, no);
+            func.value_mut(store).op = Op::Store(array, address, value);
+            func.attach(block, store);
         }
         let (target, choices) = (func[sides[0]].target, self.choices(func));
         let mut build = func.at_end(block, func[condition].site);

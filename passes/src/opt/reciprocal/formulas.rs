@@ -124,7 +124,7 @@ mod tests {
             let [dividend, divisor] =
                 [x, d].map(|n| if rng.bool() { Interval::point(n) } else { Interval::ANY });
             for op in [Binary::Div, Binary::Rem] {
-                let known = DivisionRanges { dividend, divisor, clear_bits: 0 };
+                let known = DivisionRanges { dividend, divisor, ..Default::default() };
                 let by_invariant =
                     folded([x, d], |b, [x, d]| Some(Prepared::new(b, d).divide(b, op, x, known)));
                 assert_eq!(by_invariant, op.apply(x, d), "{op:?} of {x} by the invariant {d}");

@@ -8,6 +8,8 @@
 //! Safety: see [`crate::transform::precheck`]. If any check might fail, the original loop runs, so
 //! the error comes in the same iteration and after the same output.
 
+mod early_loads;
+
 use rustc_hash::FxHashSet;
 
 use super::Context;
@@ -22,6 +24,7 @@ const LARGEST_LOOP: usize = 200;
 const FEWEST_ITERATIONS: u32 = 8;
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    let (dominators, allocations) = (func.dominators(), early_loads::allocations(func));
     let mut copier = Copier::default();
     let mut changed = false;
     for mut counted in counted_loops(func, context) {
@@ -48,16 +51,23 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             });
         }
 
+        let early = early_loads::choose(func, &dominators, &counted);
         let build = &mut counted.recurrences.before(func);
         let iterations = counted.sure_iterations(build);
-        let condition = counted.precheck(build, &checks, iterations);
+        let mut condition = counted.precheck(build, &checks, iterations);
+        for &load in &early {
+            let is_inside =
+                early_loads::stays_inside(build, &mut counted, load, &allocations, iterations);
+            condition = build.both(condition, is_inside);
+        }
         let checks: FxHashSet<_> = checks.into_iter().collect();
         let omitted = &|inst| checks.contains(&inst);
-        counted.run_ahead(
+        let head = counted.run_ahead(
             func,
             &mut copier,
             FastLoop { condition, iterations, copies: 1, omitted },
         );
+        early_loads::insert(func, &counted, head, &early);
         changed = true;
     }
     copier.finish(func);
