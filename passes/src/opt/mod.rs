@@ -121,7 +121,7 @@ pub(crate) const O2: &[Pass] = &[
     // Make loop bodies straight.
     Unswitch, Ifconvert, Loads, Simplify, Rotate, Closedform, Reassociate, Licm, Cse, Dce,
     // Put faster loops ahead of the counted ones.
-    Fill, Vectorize, Version, Loads, Ifconvert, Licm, Promote, Strength, Unroll,
+    Fill, Vectorize, Version, Ifconvert, Licm, Promote, Strength, Unroll,
     // Clean up after the copying.
     Constprop, Simplify, Reassociate, Licm, Cse, Dce, Backend,
 ];

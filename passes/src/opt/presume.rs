@@ -70,7 +70,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             build.both(all, fits)
         });
         copier.fork_loop(func, simple, &blocks, usual);
-        blocks.iter().for_each(|&block| func.set_heat(block, Heat::Leftover));
+        blocks.iter().for_each(|&block| func.set_heat(block, Heat::Cold));
         changed = true;
     }
     copier.finish(func);

@@ -24,17 +24,25 @@ struct Twin {
 }
 
 /// One copy of some blocks.
-pub(crate) struct Copied(FxHashMap<Block, Block>);
+pub(crate) struct Copied {
+    blocks: FxHashMap<Block, Block>,
+    values: FxHashMap<Value, Value>,
+}
 
 impl Copied {
     /// The copy of an edge.
     pub fn edge(&self, edge: EdgeId) -> EdgeId {
-        EdgeId { from: self.0[&edge.from], ..edge }
+        EdgeId { from: self.blocks[&edge.from], ..edge }
+    }
+
+    /// The copy of a value.
+    pub fn value(&self, value: Value) -> Value {
+        self.values[&value]
     }
 
     /// Keeps remarks off the copy, for when what is true of it is not true of its source.
     pub fn silence(&self, func: &mut Function) {
-        for inst in func.insts_of(&self.0.values().copied().collect::<Vec<_>>()) {
+        for inst in func.insts_of(&self.blocks.values().copied().collect::<Vec<_>>()) {
             if func[inst].origin == Origin::Written {
                 func.value_mut(inst).origin = Origin::Derived;
             }
@@ -79,7 +87,7 @@ impl Copier {
             }
             func.set_exit(block, exit);
         }
-        Copied(copies)
+        Copied { blocks: copies, values }
     }
 
     /// Makes a loop's preheader enter a copy of the loop if `condition` holds, or else the loop.

@@ -9,10 +9,10 @@
 //! fast loop cannot: a counter that wraps around, or an iteration that fails. So the count has only
 //! to be no more than the truth, and nothing has to be proved about overflow.
 
-use super::copy::Copier;
+use super::copy::{Copied, Copier};
 use super::recurrence::Recurrences;
 use crate::analysis::{Counter, Reach, SimpleLoop};
-use crate::ir::{Binary, Block, Builder, Cmp, Edge, EdgeId, Exit, Function, Heat, Value};
+use crate::ir::{Binary, Block, Builder, Cmp, Edge, EdgeId, Exit, Function, Heat, Op, Value};
 
 /// An innermost loop with a counter.
 pub(crate) struct CountedLoop {
@@ -75,7 +75,8 @@ impl CountedLoop {
         build.add(passes, i64::from(self.tests_last()))
     }
 
-    fn tests_last(&self) -> bool {
+    /// Whether the counter's test is the last thing in an iteration.
+    pub fn tests_last(&self) -> bool {
         self.counter.stay == self.simple.back
     }
 
@@ -86,8 +87,8 @@ impl CountedLoop {
         self.blocks.iter().for_each(|&block| func.set_heat(block, Heat::Leftover));
     }
 
-    /// Puts the fast loop in place, and gives its header.
-    pub fn run_ahead(&self, func: &mut Function, copier: &mut Copier, fast: FastLoop) -> Block {
+    /// Puts the fast loop in place.
+    pub fn run_ahead(&self, func: &mut Function, copier: &mut Copier, fast: FastLoop) -> Ahead {
         let SimpleLoop { header, entry, back, .. } = self.simple;
         let site = func[header].site;
         let index = func[header].params.iter().position(|&param| param == self.counter.param);
@@ -102,6 +103,7 @@ impl CountedLoop {
         func.set_exit(start, Exit::Jump(Edge { target: head, args: starts }));
 
         let mut edge = EdgeId::jump(head);
+        let mut copies = Vec::new();
         for number in 1..=fast.copies {
             let copy = copier.copy_along(func, edge, &self.blocks, fast.omitted);
             // The test at the very end is not sure to pass. It is made once, after the fast loop.
@@ -109,17 +111,32 @@ impl CountedLoop {
                 func.decide(copy.edge(self.counter.stay));
             }
             edge = copy.edge(back);
+            copies.push(copy);
         }
         let again = Edge { target: head, args: func[edge].args.clone() };
         let latch = if self.tests_last() { edge.from } else { func.split_edge(edge) };
         let more = func.at_end(latch, site).compare(Cmp::Ne, again.args[index], end);
         let done = func.add_block_like(header);
         let onward = func.set_exit(latch, Exit::Branch(more, [again, Edge::to(done)]));
+        // Comparing again is cheaper than carrying the outcome out of the loop.
+        let test =
+            onward.own_operands().first().filter(|&&test| matches!(func[test].op, Op::Compare(..)));
+        let test = test.map(|&test| func.copy_inst(test, done, |operand| operand));
         func.set_exit(done, onward);
+        test.into_iter().for_each(|test| func.set_condition(done, test));
 
         self.branch_off(func, fast.condition, Edge::to(start));
-        head
+        Ahead { head, copies, done }
     }
+}
+
+/// The parts of a fast loop.
+pub(crate) struct Ahead {
+    /// Its header, with parameters like the original's and no instruction.
+    pub head: Block,
+    pub copies: Vec<Copied>,
+    /// The block after it. If the original tests last, this ends in that test.
+    pub done: Block,
 }
 
 /// What the fast loop is like.

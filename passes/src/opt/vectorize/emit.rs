@@ -164,6 +164,14 @@ impl Emitter<'_> {
             Op::Binary(op @ (Binary::Shl | Binary::Shr | Binary::Sar), a, count) => {
                 Op::Binary(op, self.number(func, a), count)
             }
+            // Processors subtract 64-bit lanes several times faster than they compare them.
+            Op::Compare(_, a, b) if self.plan.told_by_sign.contains(&inst) => {
+                let (a, b) = (self.number(func, a), self.number(func, b));
+                let mut build = func.at_end(self.body, func[inst].site);
+                let difference = build.sub(a, b);
+                self.vectors.insert(inst, build.binary(Binary::Shr, difference, 63));
+                return;
+            }
             Op::Binary(op, a, b) if self.joins_masks(func, inst) => {
                 Op::Binary(op, self.vectors[&a], self.vectors[&b])
             }

@@ -18,22 +18,24 @@ use super::loop_choice::counted_loops;
 use crate::ir::Function;
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
-    let mut changed = false;
-    for mut counted in counted_loops(func, context) {
+    let mut plans = Vec::new();
+    for counted in counted_loops(func, context) {
         let site = func[counted.simple.header].site;
-        match plan::Plan::new(func, &counted) {
-            Ok(plan) if context.may_grow(plan.size()) => {
+        let fits = |plan: plan::Plan| {
+            context.may_grow(plan.size()).then_some(plan).ok_or("the program has grown enough")
+        };
+        match plan::Plan::new(func, &counted).and_then(fits) {
+            Ok(plan) => {
                 context.remarks.applied(site, |_| {
                     "the iterations of this loop are independent, so each instruction now does two of them".into()
                 });
-                emit::vector_loop(func, &mut counted, &plan);
-                changed = true;
+                plans.push((counted, plan));
             }
-            Ok(_) => {}
             Err(reason) => {
                 context.remarks.declined(site, |_| format!("this loop is not vectorized: {reason}"))
             }
         }
     }
-    changed
+    plans.iter_mut().for_each(|(counted, plan)| emit::vector_loop(func, counted, plan));
+    !plans.is_empty()
 }

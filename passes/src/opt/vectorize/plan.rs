@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::{Carried, Inductions, Loop, memory};
+use crate::analysis::{Carried, Inductions, Interval, Loop, memory};
 use crate::ir::{Binary, Cmp, ELEMENT_BYTES, Effect, Function, Op, Type, Value};
 use crate::transform::counted::CountedLoop;
 
@@ -22,6 +22,8 @@ pub(super) struct Plan {
     /// The instructions to do on vectors, in order. Polynomials and invariants are not among them.
     pub work: Vec<Value>,
     pub checks: Vec<Value>,
+    /// The tests `a < b` that are added up, and for which `a - b` cannot overflow.
+    pub told_by_sign: Vec<Value>,
     pub reductions: Vec<(Carried, Reduction)>,
     /// Pairs of addresses that must turn out to be far apart.
     pub must_differ: Vec<(Value, Value)>,
@@ -77,7 +79,16 @@ impl Plan {
         let (step, must_differ) = (body.common_step(&work)?, body.dependences(&work)?);
         let copies =
             [4, 2].into_iter().find(|&copies| work.len() * copies as usize <= LARGEST_BODY);
-        Ok(Plan { work, checks, reductions, must_differ, step, copies: copies.unwrap_or(1) })
+        let told_by_sign = body.told_by_sign(&work);
+        Ok(Plan {
+            told_by_sign,
+            work,
+            checks,
+            reductions,
+            must_differ,
+            step,
+            copies: copies.unwrap_or(1),
+        })
     }
 
     /// About how many instructions it adds.
@@ -169,6 +180,20 @@ impl Body<'_> {
                 Op::Binary(Binary::Sub, a, _) => leads_on(a),
                 _ => sum == total,
             }
+    }
+
+    fn told_by_sign(&self, work: &[Value]) -> Vec<Value> {
+        let func = self.func;
+        let sums =
+            work.iter().filter(|&&inst| matches!(func[inst].op, Op::Binary(Binary::Add, ..)));
+        let interval = |value| {
+            func.constant(value).map_or_else(|| func.ranges().intervals[value], Interval::point)
+        };
+        let has_true_sign = |term: &Value| {
+            matches!(func[*term].op, Op::Compare(Cmp::Lt, a, b) if work.contains(term)
+                && Interval::exact(Binary::Sub, interval(a), interval(b)).is_some())
+        };
+        sums.flat_map(|&sum| func[sum].op.operands()).filter(has_true_sign).collect()
     }
 
     /// Every address must walk the same way, element by element. Only a load's may stand still.

@@ -1,14 +1,14 @@
 //! Reads at the top of the fast loop the elements that only some of its branches use.
 //!
 //! Nothing else knows that those elements exist in every iteration. Once they are read anyway,
-//! `loads` hands them to the branches, and `ifconvert` can do away with the branching.
+//! `ifconvert` can do away with the branching.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use whilec_lang::ast::ArrayId;
 
 use crate::analysis::Dominators;
 use crate::ir::{Block, Builder, Cmp, Effect, Function, Op, Value};
-use crate::transform::counted::CountedLoop;
+use crate::transform::counted::{Ahead, CountedLoop};
 
 /// More loads than this cost as much as the branches that they might save.
 const MOST_LOADS: usize = 6;
@@ -35,10 +35,31 @@ pub(super) fn choose(
     };
     // Where no check is left in a branch, its own test may be what keeps an index in bounds.
     let has_check = insts.iter().any(|&inst| matches!(func[inst].op, Op::Check(..)));
-    let mut loads = insts.clone();
-    loads.retain(|&inst| matches!(func[inst].op, Op::Load(..)));
+    let loads = before_any_store(func, counted, &branches);
     let is_short = insts.len() <= LONGEST_BRANCHES && loads.len() <= MOST_LOADS;
     if has_check && is_short && insts.iter().all(is_tame) { loads } else { Vec::new() }
+}
+
+/// The loads of `branches` that no store to their array can precede in the same iteration.
+fn before_any_store(func: &Function, counted: &CountedLoop, branches: &[Block]) -> Vec<Value> {
+    let mut written_before = FxHashMap::<Block, FxHashSet<ArrayId>>::default();
+    let mut loads = Vec::new();
+    for &block in &counted.blocks {
+        let mut written = written_before.remove(&block).unwrap_or_default();
+        for &inst in &func[block].insts {
+            match func[inst].op {
+                Op::Load(array, _) if !written.contains(&array) && branches.contains(&block) => {
+                    loads.push(inst)
+                }
+                Op::Store(array, ..) | Op::Fill(array, ..) => _ = written.insert(array),
+                _ => {}
+            }
+        }
+        for edge in func[block].exit.edges() {
+            written_before.entry(edge.target).or_default().extend(&written);
+        }
+    }
+    loads
 }
 
 /// The instruction that makes each array.
@@ -72,8 +93,9 @@ pub(super) fn stays_inside(
     build.holds_throughout(Cmp::Below, &offset, size, iterations)
 }
 
-/// Makes the loads at the end of `head`, whose parameters stand for those of the loop's header.
-pub(super) fn insert(func: &mut Function, counted: &CountedLoop, head: Block, loads: &[Value]) {
+/// Moves the fast loop's copies of these loads to its header.
+pub(super) fn insert(func: &mut Function, counted: &CountedLoop, ahead: &Ahead, loads: &[Value]) {
+    let head = ahead.head;
     let params = func[counted.simple.header].params.iter().copied();
     let mut copies: FxHashMap<_, _> = params.zip(func[head].params.iter().copied()).collect();
     let mut wanted: FxHashSet<_> = loads.iter().copied().collect();
@@ -87,5 +109,8 @@ pub(super) fn insert(func: &mut Function, counted: &CountedLoop, head: Block, lo
     for inst in insts {
         let copy = func.copy_inst(inst, head, |value| *copies.get(&value).unwrap_or(&value));
         copies.insert(inst, copy);
+    }
+    for &load in loads {
+        func.replace(ahead.copies[0].value(load), copies[&load]);
     }
 }

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 
 use super::Context;
 use super::loop_choice::counted_loops;
-use crate::ir::{Function, Op};
+use crate::ir::{EdgeId, Function, Heat, Op};
 use crate::transform::copy::Copier;
 use crate::transform::counted::FastLoop;
 
@@ -62,12 +62,17 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         }
         let checks: FxHashSet<_> = checks.into_iter().collect();
         let omitted = &|inst| checks.contains(&inst);
-        let head = counted.run_ahead(
+        let ahead = counted.run_ahead(
             func,
             &mut copier,
             FastLoop { condition, iterations, copies: 1, omitted },
         );
-        early_loads::insert(func, &counted, head, &early);
+        early_loads::insert(func, &counted, &ahead, &early);
+        if counted.counter.is_exact() && counted.tests_last() {
+            // Nothing is left over, so the original runs only if the test before the loop fails.
+            func.decide(EdgeId { from: ahead.done, ..counted.counter.stay.sibling() });
+            counted.blocks.iter().for_each(|&block| func.set_heat(block, Heat::Cold));
+        }
         changed = true;
     }
     copier.finish(func);
