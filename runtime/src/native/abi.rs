@@ -4,11 +4,11 @@
 //! [`FINISHED`], [`REFUSED`], or the number of one of its [`Stop`]s. The frame is a row of words:
 //!
 //! ```text
-//! | the host | the initial value of each variable … | operands … |
+//! | the host | the initial value of each variable … | the final values … | operands … |
 //! ```
 //!
-//! The operands carry the numbers of a [`Request`] there and its answer back, the final values of
-//! a finished run, and the index of a failed bounds check. So one register serves for all of it.
+//! The operands carry the numbers of a [`Request`] there and its answer back, and the index of a
+//! failed bounds check. So one register serves for all of it.
 
 use cranelift_codegen::FinalizedRelocTarget;
 use cranelift_codegen::ir::ExternalName;
@@ -30,12 +30,12 @@ pub const REFUSED: i64 = -2;
 pub struct Tables {
     pub requests: Vec<Request>,
     pub stops: Vec<Stop>,
+    /// The word of the frame where the final values start. They reach up to the operands.
+    pub first_result: usize,
     /// The word of the frame where the operands start.
     pub first_operand: usize,
     /// The most operands that are ever in use, at least 1.
     pub operand_count: usize,
-    /// How many final values a finished run leaves.
-    pub result_count: usize,
 }
 
 /// A print, read or allocation. Its operands are those of the `op`, in order.

@@ -87,7 +87,7 @@ impl Jit {
     pub fn run(&self, host: &mut Host) -> Result<Vec<i64>, Abort> {
         let tables = &self.tables;
         let mut frame = vec![0; tables.first_operand + tables.operand_count];
-        frame[FIRST_INPUT..tables.first_operand].copy_from_slice(&host.initial);
+        frame[FIRST_INPUT..tables.first_result].copy_from_slice(&host.initial);
         let alarm = host.alarm;
         let mut server = Server { host, tables, refusal: None };
         frame[HOST_WORD] = (&raw mut server).expose_provenance() as i64;
@@ -99,7 +99,7 @@ impl Jit {
 
         let operands = &frame[tables.first_operand..];
         match status {
-            FINISHED => Ok(operands[..tables.result_count].to_vec()),
+            FINISHED => Ok(frame[tables.first_result..tables.first_operand].to_vec()),
             REFUSED => match server.refusal.expect("a refusal leaves its reason") {
                 Ok(abort) => Err(abort),
                 Err(panic) => panic::resume_unwind(panic),

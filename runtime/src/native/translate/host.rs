@@ -10,7 +10,7 @@ use whilec_lang::ast::Var;
 use whilec_passes::ir::{Value, ValueData};
 
 use super::Translator;
-use crate::native::abi::{FINISHED, FIRST_INPUT, Import, REFUSED, Request, Stop};
+use crate::native::abi::{FIRST_INPUT, Import, REFUSED, Request, Stop};
 
 /// The cold blocks through which a run fails. Each is made when it is first needed.
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub struct Exits {
 impl Translator<'_> {
     pub(super) fn input(&mut self, var: Var) -> clif::Value {
         let word = FIRST_INPUT + var.index();
-        assert!(word < self.tables.first_operand, "the function belongs to another program");
+        assert!(word < self.tables.first_result, "the function belongs to another program");
         // Inputs never change, so Cranelift may put the load off until the value is needed.
         let flags = MemFlagsData::trusted().with_readonly().with_can_move();
         self.builder.ins().load(I64, flags, self.frame, frame_offset(word))
@@ -69,15 +69,6 @@ impl Translator<'_> {
         });
         let call = builder.ins().call(callee, args);
         builder.inst_results(call).first().copied()
-    }
-
-    /// Ends the run with these final values.
-    pub(super) fn finish(&mut self, shown: &[Value]) {
-        self.locate(Site::default());
-        self.store_operands(shown);
-        self.tables.result_count = shown.len();
-        let status = self.int(FINISHED);
-        self.builder.ins().return_(&[status]);
     }
 
     /// Goes on if the condition holds. The way out needs no value but the `quoted` one.
@@ -139,11 +130,15 @@ impl Translator<'_> {
     }
 
     fn operand(&mut self, position: usize) -> (MemFlagsData, i32) {
-        let flags = self.region_flags(0, "operands").with_aligned();
-        (flags, frame_offset(self.tables.first_operand + position))
+        (self.frame_flags(), frame_offset(self.tables.first_operand + position))
+    }
+
+    /// The flags for an operand or a result.
+    pub(super) fn frame_flags(&mut self) -> MemFlagsData {
+        self.region_flags(0, "operands").with_aligned()
     }
 }
 
-fn frame_offset(word: usize) -> i32 {
+pub(super) fn frame_offset(word: usize) -> i32 {
     i32::try_from(word * size_of::<i64>()).expect("the limit on source size keeps the frame small")
 }

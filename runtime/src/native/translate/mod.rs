@@ -7,6 +7,7 @@ mod arithmetic;
 mod division;
 mod host;
 mod placement;
+mod results;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64, I64X2};
@@ -46,7 +47,9 @@ pub fn translate(
 
     let entry = builder.create_block();
     let [frame, alarm] = [(); 2].map(|()| builder.append_block_param(entry, I64));
-    let first_operand = FIRST_INPUT + program.variables().len();
+    let results = results::Results::of(function);
+    let first_result = FIRST_INPUT + program.variables().len();
+    let first_operand = first_result + results.count;
     let mut translator = Translator {
         program,
         function,
@@ -55,7 +58,8 @@ pub fn translate(
         blocks: SecondaryMap::with_capacity(function.block_count()),
         frame,
         alarm: stoppable.then_some(alarm),
-        tables: Tables { first_operand, operand_count: 1, ..Tables::default() },
+        results,
+        tables: Tables { first_result, first_operand, operand_count: 1, ..Tables::default() },
         imports: Default::default(),
         exits: Default::default(),
         heat: Heat::Normal,
@@ -80,6 +84,7 @@ struct Translator<'a> {
     frame: clif::Value,
     /// The flag that loops look at, if they do.
     alarm: Option<clif::Value>,
+    results: results::Results,
     tables: Tables,
     imports: [Option<clif::FuncRef>; Import::ALL.len()],
     exits: host::Exits,
@@ -110,10 +115,12 @@ impl Translator<'_> {
             if starts_loop[block] {
                 self.watch_alarm(data.site);
             }
+            data.params.iter().for_each(|&param| self.store_early(param));
             for &inst in &data.insts {
                 self.locate(function[inst].site);
                 self.values[inst] =
                     self.instruction(inst).map(|value| self.pin(inst, value)).into();
+                self.store_early(inst);
             }
             self.exit(&data.exit);
         }
@@ -223,9 +230,10 @@ impl Translator<'_> {
     }
 
     fn value(&mut self, value: Value) -> clif::Value {
-        match self.function.constant(value) {
-            Some(number) => self.int(number),
-            None => self.values[value].expect("a value is defined before its uses"),
+        match self.function[value].op {
+            Op::Const(number) => self.int(number),
+            Op::Input(var) if self.has_many_variables() => self.input(var),
+            _ => self.values[value].expect("a value is defined before its uses"),
         }
     }
 
