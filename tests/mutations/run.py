@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-COPY = ROOT / "target" / "mutations"
+COPY = ROOT / "target" / "mutations" / "sources"
 TESTS = ["differential::quick", "differential::endless"]
 SWITCH = """
 #[allow(dead_code)]
@@ -73,10 +73,13 @@ def read_mutations():
 def copy_sources(mutations):
     """Brings the copy up to date. Gives the mutations whose original is not in its file once."""
     listing = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
+    names = subprocess.check_output(listing, cwd=ROOT, text=True).splitlines()
+    names = {name for name in names if (ROOT / name).is_file()}
+    for path in list(COPY.rglob("*.rs")):
+        if path.relative_to(COPY).as_posix() not in names:
+            path.unlink()
     stale = []
-    for name in subprocess.check_output(listing, cwd=ROOT, text=True).splitlines():
-        if not (ROOT / name).is_file():
-            continue
+    for name in names:
         content = (ROOT / name).read_bytes()
         for mutation in (mutation for mutation in mutations if mutation.file == name):
             mutated = mutate(content.decode(), mutation)
@@ -91,7 +94,7 @@ def copy_sources(mutations):
         if not path.exists() or path.read_bytes() != content:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
-    return stale + [mutation for mutation in mutations if not (ROOT / mutation.file).exists()]
+    return stale + [mutation for mutation in mutations if mutation.file not in names]
 
 
 def mutate(source, mutation):
@@ -110,7 +113,7 @@ def mutate(source, mutation):
 def build():
     """The path of the test binary. A little optimization pays, since it runs so often."""
     command = ["cargo", "test", "--workspace", "--test", "whilec", "--no-run"]
-    command += ["--config", "profile.dev.opt-level=1", "--target-dir", COPY / "target"]
+    command += ["--config", "profile.dev.opt-level=1", "--target-dir", COPY.with_name("target")]
     command += ["--message-format", "json"]
     cargo = subprocess.run(command, cwd=COPY, stdout=subprocess.PIPE, text=True)
     messages = [json.loads(line) for line in cargo.stdout.splitlines()]
