@@ -6,10 +6,12 @@
 //! - each edge has one argument of the right type for each parameter of its target;
 //! - the operands of each operation have the types that it takes;
 //! - in a reducible graph, each loop has a preheader and one back edge;
+//! - each array is allocated in one place at most;
 //! - no slot and no alias is left;
 //! - the cached control-flow graph is that of the function.
 
 use cranelift_entity::{EntityRef, EntitySet};
+use whilec_lang::ast::ArrayId;
 
 use super::{Binary, Block, Function, Op, Type, Value};
 use crate::analysis::{Cfg, Dominators};
@@ -39,8 +41,12 @@ pub fn verify(func: &Function) -> Result<(), VerifyError> {
     {
         return Err(fail(loops[id].header, "the loop lacks a preheader or a single latch".into()));
     }
-    let mut verifier =
-        Verifier { func, dominators: Dominators::new(&cfg), defined: EntitySet::new() };
+    let mut verifier = Verifier {
+        func,
+        dominators: Dominators::new(&cfg),
+        defined: EntitySet::new(),
+        allocated: EntitySet::new(),
+    };
     cfg.order().iter().try_for_each(|&block| verifier.block(block).map_err(|why| fail(block, why)))
 }
 
@@ -48,6 +54,7 @@ struct Verifier<'f> {
     func: &'f Function,
     dominators: Dominators,
     defined: EntitySet<Value>,
+    allocated: EntitySet<ArrayId>,
 }
 
 impl Verifier<'_> {
@@ -66,6 +73,9 @@ impl Verifier<'_> {
             }
             require(self.is_well_typed(inst), inst, "is no well-typed instruction")?;
             self.define(inst, block)?;
+            if let Op::Allocate(array, _) = func[inst].op {
+                require(self.allocated.insert(array), inst, "allocates its array a second time")?;
+            }
         }
         let exit = &func[block].exit;
         exit.operands().try_for_each(|operand| self.available(operand, block))?;

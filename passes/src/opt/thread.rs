@@ -8,7 +8,7 @@
 //! The block with the test is copied for each edge whose constants decide it.
 //!
 //! Safety: the copy does all that the block did. A loop's header is never copied, since that could
-//! give the loop a second entry.
+//! give the loop a second entry. Nor is an array's declaration, which must stay the only one.
 
 use super::Context;
 use crate::ir::{EdgeId, Exit, Function, Op, Value};
@@ -28,6 +28,9 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         let Exit::Branch(condition, _) = func[block].exit else { continue };
         let size = func.size_of(&[block]);
         if func[block].params.is_empty() || size > LARGEST_BLOCK || cfg.starts_cycle(block) {
+            continue;
+        }
+        if func[block].insts.iter().any(|&inst| matches!(func[inst].op, Op::Allocate(..))) {
             continue;
         }
         for &edge in cfg.incoming(block) {

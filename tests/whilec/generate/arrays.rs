@@ -57,9 +57,9 @@ impl Array {
 impl Writer {
     /// Puts declarations and contents of the arrays before a program, and prints them after it.
     pub fn with_arrays(&mut self, body: &str) -> String {
-        let (mut before, mut after) = (String::new(), String::new());
+        let [mut declarations, mut before, mut after] = [const { String::new() }; 3];
         for array in ARRAYS.iter().filter(|array| words(body).any(|word| word == array.name)) {
-            before += &format!("array {}{}; ", array.name, array.dimensions);
+            declarations += &format!("array {}{}; ", array.name, array.dimensions);
             if self.loops == Loops::Allowed {
                 let fill = self.pick(&["read @", "read @", "@ := (z1 * 37 + k) % 11 - 4"]);
                 if array.name != "Z" {
@@ -68,10 +68,15 @@ impl Writer {
                 after += &for_each_element(array, "print @");
             }
         }
-        if before.contains("Q[") {
+        if declarations.contains("Q[") {
             self.deepest_nest = self.deepest_nest.max(2);
         }
-        format!("{before}{body}; {after}")
+        if body.len().is_multiple_of(16) {
+            // Jump threading is tempted to copy what stands between two such tests.
+            let flag = "if flag = 1 then { g := 1 } else { g := 0 }";
+            return format!("{flag}; {declarations}if g = 1 then {{ {before} }}; {body}; {after}");
+        }
+        format!("{declarations}{before}{body}; {after}")
     }
 
     /// An element, whose indices depend only on the outermost `loops` loops.
