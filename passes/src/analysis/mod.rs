@@ -38,6 +38,8 @@ pub(crate) struct Cache {
     loops: OnceLock<Arc<Loops>>,
     inductions: OnceLock<Arc<Inductions>>,
     ranges: OnceLock<Arc<Ranges>>,
+    /// Whether nothing has changed since the last tidying up.
+    pub is_tidy: bool,
 }
 
 impl Cache {
@@ -48,6 +50,7 @@ impl Cache {
     pub fn values_changed(&mut self) {
         self.inductions.take();
         self.ranges.take();
+        self.is_tidy = false;
     }
 }
 

@@ -12,7 +12,7 @@
 //! parameters back along each edge.
 //!
 //! Safety: only operations with no effect are merged, and checks. A repeated check cannot fail,
-//! because the first would have.
+//! because the first would have. A load is reused only within its block, up to the next store.
 
 use std::sync::Arc;
 
@@ -30,24 +30,29 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let mut table =
         Table { cfg: func.cfg(), dominators: func.dominators(), computed: FxHashMap::default() };
     let dominators = func.dominators();
-    let mut changed = func.rewrite(dominators.preorder(), |build, inst| {
-        let key = build.func[inst].op.identity()?;
-
-        let Some(earlier) = table.dominating(build.func, &key, build.block()) else {
-            table.computed.entry(key).or_default().push((build.block(), inst));
-            return None;
-        };
-        // A branch would sooner compare again than keep a truth value in a register.
-        if matches!(key, Op::Compare(..)) && build.func[earlier].block != Some(build.block()) {
-            return None;
-        }
-        if key.has_result() {
-            context.remarks.applied(&build.func[inst], |code| {
-                format!("{code} was computed before, so that result is used again")
-            });
-        }
-        Some(earlier)
-    });
+    let mut changed = false;
+    for &block in dominators.preorder() {
+        let mut unchanged_elements = FxHashMap::default();
+        changed |= func.rewrite(&[block], |build, inst| {
+            let op = &build.func[inst].op;
+            let earlier = match op.effect() {
+                Effect::Reads => {
+                    *unchanged_elements.entry((op.clone(), build.func[inst].ty)).or_insert(inst)
+                }
+                Effect::Writes => {
+                    unchanged_elements = FxHashMap::default();
+                    inst
+                }
+                _ => table.first_like(build.func, inst, block),
+            };
+            if earlier != inst && op.has_result() {
+                context.remarks.applied(&build.func[inst], |code| {
+                    format!("{code} was computed before, so that result is used again")
+                });
+            }
+            (earlier != inst).then_some(earlier)
+        });
+    }
 
     for inst in func.insts_of(dominators.preorder()) {
         if let (Op::Binary(..), Some(block)) = (&func[inst].op, func[inst].block)
@@ -94,6 +99,24 @@ struct Table {
 }
 
 impl Table {
+    /// The earlier instruction that makes this one needless, or else this one, which is noted.
+    fn first_like(&mut self, func: &Function, inst: Value, block: Block) -> Value {
+        let Some(key) = func[inst].op.identity() else { return inst };
+        match self.dominating(func, &key, block) {
+            // A branch would sooner compare again than keep a truth value in a register.
+            Some(earlier)
+                if matches!(key, Op::Compare(..)) && func[earlier].block != Some(block) =>
+            {
+                inst
+            }
+            Some(earlier) => earlier,
+            None => {
+                self.computed.entry(key).or_default().push((block, inst));
+                inst
+            }
+        }
+    }
+
     /// The instruction for this operation that has run by the end of `block`.
     fn dominating(&self, func: &Function, key: &Op, block: Block) -> Option<Value> {
         let candidates = self.computed.get(key)?;

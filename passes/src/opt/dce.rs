@@ -16,7 +16,15 @@ use super::Context;
 use crate::ir::{Edge, Exit, Function, Op, Value};
 use crate::transform::sweep;
 
+/// A branch that has lost all its work goes, and may leave its test's operands unused in turn. This
+/// is how often that is followed up.
+const MOST_ROUNDS: usize = 8;
+
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    super::repeat_while_changing(func, MOST_ROUNDS, |func| sweep_once(func, context))
+}
+
+fn sweep_once(func: &mut Function, context: &mut Context) -> bool {
     let dead = sweep::unneeded(func, |_| false);
     dead.iter().for_each(|&value| func.remove(value));
     if context.remarks.is_listening() {

@@ -12,15 +12,13 @@ use super::sweep;
 use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Value};
 
 pub(crate) fn tidy(func: &mut Function) {
-    loop {
+    while !func.cache.is_tidy {
         replace_needless_params(func);
         func.resolve_aliases();
-        if fold_branches(func) {
-            continue;
-        }
-        remove_temporaries(func);
-        if !(fold_branches(func) || shorten_paths(func) || simplify_loops(func)) {
-            break;
+        if !fold_branches(func) {
+            remove_temporaries(func);
+            func.cache.is_tidy =
+                !(fold_branches(func) || shorten_paths(func) || simplify_loops(func));
         }
     }
 }
