@@ -239,6 +239,13 @@ impl Function {
         self[value].block.filter(|_| self[value].op == Op::Param)
     }
 
+    /// Whether an instruction is a step of an address that its load or store does at no cost, so
+    /// that keeping its result would only take a register.
+    pub(crate) fn is_addressing(&self, inst: Value) -> bool {
+        self[inst].origin == Origin::Address
+            && matches!(self[inst].op, Op::Binary(Binary::Add | Binary::Shl, ..))
+    }
+
     /// What an edge passes to a parameter of its target. Any other value stays what it is.
     pub(crate) fn argument(&self, edge: EdgeId, value: Value) -> Value {
         let Edge { target, args } = &self[edge];

@@ -56,6 +56,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
 
     for inst in func.insts_of(dominators.preorder()) {
         if let (Op::Binary(..), Some(block)) = (&func[inst].op, func[inst].block)
+            && !func.is_addressing(inst)
             && let Some(source) =
                 table.at_join(func, &func.resolved_op(inst), block, &mut { SEARCH_LIMIT })
         {

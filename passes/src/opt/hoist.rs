@@ -89,5 +89,6 @@ fn first_insts<'a>(
 
 /// What an instruction computes, if it is arithmetic.
 fn identity(func: &Function, inst: Value) -> Option<Op> {
-    matches!(func[inst].op, Op::Binary(..)).then(|| func.resolved_op(inst).identity())?
+    let is_arithmetic = matches!(func[inst].op, Op::Binary(..)) && !func.is_addressing(inst);
+    is_arithmetic.then(|| func.resolved_op(inst).identity())?
 }

@@ -52,8 +52,36 @@ impl Diamond {
                 Err(reason) => return Some(reason),
             }
         }
+        if self.steers_its_own_load(func) {
+            return Some(
+                "the next test would have to wait for an element that depends on this one",
+            );
+        }
         let has_vector = choices.iter().any(|&(value, _)| func[value].ty != Type::Int);
         (total > MOST_COST || has_vector).then_some(TOO_SLOW)
+    }
+
+    /// Whether this is like `if A[j] < A[best] then best := j`. Such a branch is seldom taken, and
+    /// guessing that lets the processor run ahead.
+    fn steers_its_own_load(&self, func: &Function) -> bool {
+        fn inputs(func: &Function, value: Value) -> impl Iterator<Item = Value> {
+            let expand = |level: &Vec<Value>| {
+                Some(level.iter().flat_map(|&v| func[v].op.operands()).collect())
+            };
+            std::iter::successors(Some(vec![value]), expand).take(5).flatten()
+        }
+        let loads = inputs(func, self.condition).filter_map(|value| func[value].op.access());
+        let steering: Vec<_> = loads
+            .flat_map(|(_, address)| inputs(func, address))
+            .filter(|&v| func[v].op == Op::Param)
+            .collect();
+        // One side keeps all that steers as it is, and the other changes some of it.
+        let mut choices = self.choices(func);
+        choices.retain(|(yes, no)| yes != no);
+        let keeps = |pick: fn(&(Value, Value)) -> Value| {
+            choices.iter().any(|pair| steering.contains(&pick(pair)))
+        };
+        keeps(|pair| pair.0) != keeps(|pair| pair.1)
     }
 
     fn insts<'f>(&self, func: &'f Function) -> [&'f [Value]; 2] {
