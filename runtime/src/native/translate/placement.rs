@@ -10,7 +10,7 @@
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use cranelift_entity::{EntitySet, SecondaryMap};
-use whilec_passes::ir::{Binary, Block, Function, Op, Value};
+use whilec_passes::ir::{Binary, Effect, Function, Op, Value};
 
 use super::Translator;
 
@@ -22,19 +22,30 @@ pub struct Pins {
 }
 
 impl Pins {
-    /// Chooses the arithmetic that another block, or an edge, uses.
+    /// Chooses the arithmetic that an edge uses, or another of Cranelift's blocks.
     pub fn for_optimizer(function: &Function) -> Self {
-        let mut homes = SecondaryMap::<Value, Option<Block>>::new();
+        // The stretch of code with no branch in it that computes each value.
+        let mut homes = SecondaryMap::<Value, Option<u32>>::new();
+        let mut stretch = 0;
         let mut wanted = EntitySet::new();
         for block in function.reverse_postorder() {
             let data = &function[block];
+            stretch += 1;
             for &inst in &data.insts {
                 let op = &function[inst].op;
                 let is_foreign =
-                    |&operand: &Value| homes[operand].is_some_and(|home| home != block);
-                wanted.extend(op.operands().into_iter().filter(is_foreign));
+                    |&operand: &Value| homes[operand].is_some_and(|home| home != stretch);
+                // The constant part of an address is best left to the instruction that uses it.
+                let operands = op.operands().into_iter().map(|operand| match *op {
+                    Op::Load(_, address) | Op::Store(_, address, _) if address == operand => {
+                        without_offset(function, address)
+                    }
+                    _ => operand,
+                });
+                wanted.extend(operands.filter(is_foreign));
+                stretch += u32::from(branches(op));
                 if matches!(op, Op::Binary(..) | Op::Select(..) | Op::Pack(..)) {
-                    homes[inst] = Some(block);
+                    homes[inst] = Some(stretch);
                 }
             }
             let args = data.exit.edges().iter().flat_map(|edge| &edge.args);
@@ -51,6 +62,19 @@ impl Pins {
             }
         }
     }
+}
+
+fn without_offset(function: &Function, address: Value) -> Value {
+    match function[address].op {
+        Op::Binary(Binary::Add, base, offset) if function.constant(offset).is_some() => base,
+        _ => address,
+    }
+}
+
+/// Whether an operation's translation may have a branch in it.
+fn branches(op: &Op) -> bool {
+    matches!(op.effect(), Effect::Fails | Effect::Host)
+        || matches!(op, Op::Binary(op, ..) if op.divides())
 }
 
 impl Translator<'_> {
