@@ -17,7 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 COPY = ROOT / "target" / "mutations" / "sources"
-TESTS = ["differential::quick", "differential::endless"]
+TESTS = ["differential::quick", "differential::endless", "differential::saved_cases"]
 SWITCH = """
 #[allow(dead_code)]
 fn is_mutated(number: u32) -> bool {
