@@ -13,7 +13,8 @@ use fastrand::Rng;
 
 use super::case::Case;
 use super::check::{self, Tally};
-use super::{plans, shrink};
+use super::plans::{self, Alone};
+use super::shrink;
 use crate::generate::{self, Generated, Loops};
 
 /// One fault tends to show in many programs, and shrinking is slow.
@@ -24,6 +25,7 @@ const STUCK: Duration = Duration::from_secs(120);
 
 pub struct Campaign {
     seeds: Range<u64>,
+    alone: Alone,
     next_seed: AtomicU64,
     folder: PathBuf,
     /// The seed that each worker is checking, and since when.
@@ -31,23 +33,23 @@ pub struct Campaign {
     faults: Mutex<Vec<String>>,
 }
 
-pub fn case_of(seed: u64) -> Case {
+pub fn case_of(seed: u64, alone: Alone) -> Case {
     let Generated { source, syntax, runs } = generate::program(seed, Loops::Allowed);
     let mut case = Case { source, syntax, runs, plans: Vec::new() };
     if let Some(program) = case.parse() {
-        case.plans = plans::standard(&program, &mut Rng::with_seed(!seed));
+        case.plans = plans::standard(&program, alone, &mut Rng::with_seed(!seed));
     }
     case
 }
 
 impl Campaign {
-    pub fn new(seeds: Range<u64>) -> Self {
+    pub fn new(seeds: Range<u64>, alone: Alone) -> Self {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("differential");
         fs::create_dir_all(&folder).expect("the target folder can be written");
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let busy = (0..cores).map(|_| Mutex::default()).collect();
         let next_seed = AtomicU64::new(seeds.start);
-        Campaign { seeds, next_seed, folder, busy, faults: Mutex::default() }
+        Campaign { seeds, alone, next_seed, folder, busy, faults: Mutex::default() }
     }
 
     /// Panics with the shrunk programs if any fails.
@@ -83,7 +85,7 @@ impl Campaign {
                 break;
             }
             *self.busy[worker].lock().unwrap() = Some((seed, Instant::now()));
-            let case = case_of(seed);
+            let case = case_of(seed, self.alone);
             save(&evidence, &case.to_file(&format!("seed {seed}")));
             if let Err(fault) = check::case(&case, &mut tally) {
                 println!("seed {seed} fails");

@@ -145,7 +145,7 @@ impl fmt::Display for Plan {
 #[test]
 fn a_case_survives_being_saved() {
     for seed in 0..16 {
-        let case = super::campaign::case_of(seed);
+        let case = super::campaign::case_of(seed, super::plans::Alone::Each);
         assert_eq!(Case::from_file(&case.to_file("two\nlines"), case.syntax), case);
     }
 }

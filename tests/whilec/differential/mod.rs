@@ -19,12 +19,13 @@ use campaign::Campaign;
 use case::Case;
 use check::Tally;
 pub use check::reference;
+use plans::Alone;
 
 const QUICK_PROGRAMS: u64 = 800;
 
 #[test]
 fn quick() {
-    let tally = Campaign::new(0..QUICK_PROGRAMS).run();
+    let tally = Campaign::new(0..QUICK_PROGRAMS, Alone::Each).run();
     println!("{tally}");
     // Cranelift's optimizer is a name in the list, but it does not work on our IR.
     for pass in Pass::all().filter(|&pass| pass != Pass::BACKEND) {
@@ -44,7 +45,10 @@ fn long() {
         }),
     };
     let first = number("WHILEC_FIRST_SEED", QUICK_PROGRAMS);
-    println!("{}", Campaign::new(first..first + number("WHILEC_PROGRAMS", 200_000)).run());
+    println!(
+        "{}",
+        Campaign::new(first..first + number("WHILEC_PROGRAMS", 200_000), Alone::Some).run()
+    );
 }
 
 #[test]
@@ -55,7 +59,7 @@ fn saved_cases() {
         let path = entry.expect("the folder can be listed").path();
         let mut case = Case::load(&path);
         let program = case.parse().expect("a saved case parses");
-        case.plans.extend(plans::standard(&program, &mut Rng::with_seed(0)));
+        case.plans.extend(plans::standard(&program, Alone::Each, &mut Rng::with_seed(0)));
         if let Err(fault) = check::case(&case, &mut tally) {
             panic!("{}\n{}", path.display(), fault.case.to_file(&fault.description));
         }

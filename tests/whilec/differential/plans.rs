@@ -7,13 +7,21 @@ use whilec_passes::{Level, MAX_UNROLL_FACTOR, Pass, Pipeline};
 
 use super::case::Plan;
 
-/// `-O2`, each pass alone, and two pipelines and settings left to chance.
-pub fn standard(program: &Program, rng: &mut Rng) -> Vec<Plan> {
+/// Which passes are tried alone on each program.
+#[derive(Clone, Copy)]
+pub enum Alone {
+    Each,
+    /// About one in eight. A long run gets more from more programs.
+    Some,
+}
+
+/// `-O2`, passes alone, and two pipelines and settings left to chance.
+pub fn standard(program: &Program, which: Alone, rng: &mut Rng) -> Vec<Plan> {
     let mut plans = vec![Plan { shown: shown(program, rng), ..Plan::new(Pipeline::at(Level::O2)) }];
 
     // They share their settings so that they can share one lowering.
     let alone = Plan { native: false, specialize: false, ..varied(Vec::new(), program, rng) };
-    for pass in Pass::all() {
+    for pass in Pass::all().filter(|_| matches!(which, Alone::Each) || rng.u8(..8) == 0) {
         let pipeline = Pipeline { passes: vec![pass], ..alone.pipeline.clone() };
         plans.push(Plan { pipeline, ..alone.clone() });
     }
