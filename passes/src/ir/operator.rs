@@ -26,6 +26,10 @@ pub enum Binary {
     MulHigh,
     /// The upper half of the unsigned 128-bit product.
     MulHighUnsigned,
+    /// The lesser of two numbers that fit in 32 bits. It works on each half of them by itself.
+    NarrowMin,
+    /// The greater, likewise.
+    NarrowMax,
     /// Bitwise and.
     And,
     /// Bitwise or.
@@ -46,6 +50,10 @@ impl Binary {
     /// The result for these operands.
     pub fn apply(self, left: i64, right: i64) -> i64 {
         let language = |operator: Arithmetic| operator.apply(left, right).unwrap_or(0);
+        let by_halves = |pick: fn(i32, i32) -> i32| {
+            let high = pick((left >> 32) as i32, (right >> 32) as i32);
+            i64::from(high) << 32 | i64::from(pick(left as i32, right as i32) as u32)
+        };
         match self {
             Self::Add => language(Arithmetic::Add),
             Self::Sub => language(Arithmetic::Sub),
@@ -56,6 +64,8 @@ impl Binary {
             Self::MulHighUnsigned => {
                 ((u128::from(left as u64) * u128::from(right as u64)) >> 64) as i64
             }
+            Self::NarrowMin => by_halves(i32::min),
+            Self::NarrowMax => by_halves(i32::max),
             Self::And => left & right,
             Self::Or => left | right,
             Self::Xor => left ^ right,

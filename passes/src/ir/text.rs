@@ -194,6 +194,8 @@ fn binary_name(op: Binary) -> &'static str {
         Binary::NarrowRem => "rem.narrow",
         Binary::MulHigh => "mul.high",
         Binary::MulHighUnsigned => "mul.high.unsigned",
+        Binary::NarrowMin => "min.narrow",
+        Binary::NarrowMax => "max.narrow",
         Binary::And => "and",
         Binary::Or => "or",
         Binary::Xor => "xor",

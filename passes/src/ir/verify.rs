@@ -116,6 +116,7 @@ impl Verifier<'_> {
             Op::Binary(Add | Sub | Mul | And | Or | Xor, ..) | Op::Compare(..) | Op::Select(..) => {
                 all(data.ty)
             }
+            Op::Binary(NarrowMin | NarrowMax, ..) => all(Type::Vector) && data.ty == Type::Vector,
             Op::Pack(..) => all(Type::Int) && data.ty == Type::Vector,
             Op::Lane(_, lane) => all(Type::Vector) && data.ty == Type::Int && lane < 2,
             Op::Load(_, address) | Op::Store(_, address, _) => ty(address) == Type::Int,

@@ -12,6 +12,7 @@ use cranelift_codegen::{CompiledCode, Context};
 use whilec_lang::ast::Program;
 use whilec_passes::ir::Function;
 
+use target::Allocator;
 use translate::Pins;
 
 pub use assembly::AssemblyLine;
@@ -65,7 +66,7 @@ impl Codegen {
         program: &Program,
         function: &Function,
     ) -> Result<(Context, abi::Tables), CodegenError> {
-        let isa = self.target.isa(self.optimize)?;
+        let isa = self.target.isa(self.optimize, Allocator::Backtracking)?;
         let mut pins = if self.optimize { Pins::for_optimizer(function) } else { Pins::default() };
         let (clif, tables) =
             translate::translate(program, function, &*isa, self.stoppable, &mut pins);
@@ -80,7 +81,7 @@ impl Codegen {
     fn compile(&self, program: &Program, function: &Function) -> Result<Compiled, CodegenError> {
         let (mut context, tables) = self.prepare(program, function)?;
         // The optimizer has had its turn, and without the pins another would move things.
-        let isa = self.target.isa(false)?;
+        let isa = self.target.isa(false, Allocator::for_size(&context.func))?;
         context
             .compile(&*isa, &mut ControlPlane::default())
             .map_err(|error| CodegenError::new(format_args!("{:?}", error.inner)))?;

@@ -10,8 +10,8 @@ pub(crate) struct Interval {
 }
 
 /// Where widening stops on its way to the limits. A number up to 127 fits in a byte, and one
-/// up to 2³¹ can be squared safely.
-const THRESHOLDS: [i64; 5] = [0, i8::MAX as i64, 1 << 31, 1 << 41, i64::MAX];
+/// below 2³¹ can be squared safely.
+const THRESHOLDS: [i64; 5] = [0, i8::MAX as i64, i32::MAX as i64, 1 << 41, i64::MAX];
 
 impl Default for Interval {
     fn default() -> Self {

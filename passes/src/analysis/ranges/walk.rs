@@ -183,7 +183,9 @@ impl<'f> Walker<'f> {
         let interval = match self.func[inst].op {
             Op::Binary(op, a, b) => Interval::apply(op, of(a), of(b)),
             Op::Compare(..) | Op::Overflows(..) => Interval::TRUTH,
-            Op::Input(_) | Op::Read if self.inputs == Inputs::Small => Interval::new(0, 1 << 31),
+            Op::Input(_) | Op::Read if self.inputs == Inputs::Small => {
+                Interval::new(0, i32::MAX.into())
+            }
             Op::Select(_, a, b) => of(a).join(of(b)),
             Op::Load(array, _) => self.with_guess(Interval::point(0), Unseen::Contents(array)),
             _ => Interval::ANY,

@@ -1,5 +1,7 @@
 //! A branch whose two sides, each one block or none, meet again at once.
 
+use rustc_hash::FxHashMap;
+
 use super::speculation::{self, MOST_COST, TOO_SLOW};
 use crate::analysis::memory;
 use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Type, Value};
@@ -52,18 +54,15 @@ impl Diamond {
                 Err(reason) => return Some(reason),
             }
         }
-        if self.steers_its_own_load(func) {
-            return Some(
-                "the next test would have to wait for an element that depends on this one",
-            );
-        }
         let has_vector = choices.iter().any(|&(value, _)| func[value].ty != Type::Int);
         (total > MOST_COST || has_vector).then_some(TOO_SLOW)
     }
 
     /// Whether this is like `if A[j] < A[best] then best := j`. Such a branch is seldom taken, and
     /// guessing that lets the processor run ahead.
-    fn steers_its_own_load(&self, func: &Function) -> bool {
+    ///
+    /// `feeds` gives the header parameter that a value becomes in the next iteration.
+    pub fn steers_its_own_load(&self, func: &Function, feeds: &FxHashMap<Value, Value>) -> bool {
         fn inputs(func: &Function, value: Value) -> impl Iterator<Item = Value> {
             let expand = |level: &Vec<Value>| {
                 Some(level.iter().flat_map(|&v| func[v].op.operands()).collect())
@@ -76,12 +75,15 @@ impl Diamond {
             .filter(|&v| func[v].op == Op::Param)
             .collect();
         // One side keeps all that steers as it is, and the other changes some of it.
-        let mut choices = self.choices(func);
-        choices.retain(|(yes, no)| yes != no);
-        let keeps = |pick: fn(&(Value, Value)) -> Value| {
-            choices.iter().any(|pair| steering.contains(&pick(pair)))
-        };
-        keeps(|pair| pair.0) != keeps(|pair| pair.1)
+        let joined = &func[func[self.sides[0]].target].params;
+        let fed =
+            joined.iter().map(|value| feeds.get(value).filter(|param| steering.contains(param)));
+        let [yes, no] = self.sides.map(|side| {
+            fed.clone()
+                .zip(&func[side].args)
+                .all(|(param, arg)| param.is_none_or(|param| param == arg))
+        });
+        yes != no
     }
 
     fn insts<'f>(&self, func: &'f Function) -> [&'f [Value]; 2] {

@@ -26,6 +26,11 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         let (cfg, loops) = (func.cfg(), func.loops());
         let mut blocks = cfg.order().to_vec();
         blocks.retain(|&block| loops.depth(block) > 0);
+        let simple_loops = loops.iter().filter_map(|id| func.simple_loop(id));
+        let feeds = simple_loops
+            .flat_map(|simple| simple.carried(func))
+            .map(|carried| (carried.next, carried.param))
+            .collect();
         let mut changed = false;
         for &block in blocks.iter().rev() {
             changed |= chain::merge(func, &cfg, block);
@@ -37,7 +42,12 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
                 continue;
             };
             let subject = &func[diamond.condition];
-            if let Some(reason) = diamond.obstacle(func, block) {
+            let waiting = || {
+                diamond.steers_its_own_load(func, &feeds).then_some(
+                    "the next test would have to wait for an element that this one chooses",
+                )
+            };
+            if let Some(reason) = diamond.obstacle(func, block).or_else(waiting) {
                 context
                     .remarks
                     .declined(subject, |code| format!("{code} stays a branch: {reason}"));

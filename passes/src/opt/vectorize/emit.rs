@@ -27,17 +27,18 @@ pub(super) fn vector_loop(func: &mut Function, counted: &mut CountedLoop, plan: 
         setup,
         body,
         starts: Vec::new(),
-        sequences: FxHashMap::default(),
+        sequences: Vec::new(),
+        copy: 0,
+        next: FxHashMap::default(),
         splats: FxHashMap::default(),
         vectors: FxHashMap::default(),
         masks: FxHashSet::default(),
     };
     let zero = func.int(0);
     let offset = emitter.carry(func, zero);
-    // What each parameter of the body becomes for the next round.
-    let mut next = FxHashMap::default();
     let mut subtotals = vec![Vec::new(); plan.reductions.len()];
-    for copy in 0..i64::from(plan.copies) {
+    for copy in 0..plan.copies {
+        emitter.copy = copy;
         emitter.vectors.clear();
         // Each copy has subtotals of its own, so that it need not wait for the one before.
         let totals: Vec<_> = plan
@@ -45,19 +46,20 @@ pub(super) fn vector_loop(func: &mut Function, counted: &mut CountedLoop, plan: 
             .iter()
             .map(|&(carried, kind)| emitter.begin(func, carried, kind))
             .collect();
-        plan.work.iter().for_each(|&inst| emitter.inst(func, inst, offset, copy));
+        plan.work.iter().for_each(|&inst| emitter.inst(func, inst, offset));
         for ((total, (carried, _)), subtotals) in
             totals.into_iter().zip(&plan.reductions).zip(&mut subtotals)
         {
-            next.insert(total, emitter.vectors[&carried.next]);
+            emitter.next.insert(total, emitter.vectors[&carried.next]);
             subtotals.push(emitter.vectors[&carried.next]);
         }
-        emitter.advance_sequences(func);
     }
-    next.extend(emitter.sequences.values().flatten().copied());
-    let starts = emitter.starts;
+    let Emitter { starts, mut next, sequences, .. } = emitter;
 
     let mut build = func.at_end(body, site);
+    for pair in sequences.iter().flat_map(|sequence| sequence.windows(2)) {
+        next.insert(pair[0], build.add(pair[0], pair[1]));
+    }
     let next_offset = build.add(offset, plan.step * per_round);
     let more = build.compare(Cmp::Ne, next_offset, end);
     next.insert(offset, next_offset);
@@ -130,9 +132,12 @@ struct Emitter<'a> {
     body: Block,
     /// The first value of each parameter of the body.
     starts: Vec<Value>,
-    /// For each polynomial, its vector and that vector's differences: a parameter of the body, and
-    /// what it has become by the copy that is being written. The last difference is a splat.
-    sequences: FxHashMap<Value, Vec<(Value, Value)>>,
+    /// What each parameter of the body becomes for the next round.
+    next: FxHashMap<Value, Value>,
+    /// For each polynomial in each copy, its vector and that vector's differences between rounds.
+    sequences: Vec<Recurrence>,
+    /// The copy that is being written.
+    copy: u32,
     splats: FxHashMap<Value, Value>,
     /// The vector for each instruction in this copy.
     vectors: FxHashMap<Value, Value>,
@@ -159,7 +164,7 @@ impl Emitter<'_> {
         total
     }
 
-    fn inst(&mut self, func: &mut Function, inst: Value, offset: Value, copy: i64) {
+    fn inst(&mut self, func: &mut Function, inst: Value, offset: Value) {
         let op = match func[inst].op {
             Op::Binary(op @ (Binary::Shl | Binary::Shr | Binary::Sar), a, count) => {
                 Op::Binary(op, self.number(func, a), count)
@@ -184,6 +189,9 @@ impl Emitter<'_> {
             }
             Op::Binary(op, a, b) => Op::Binary(op, self.number(func, a), self.number(func, b)),
             Op::Compare(cmp, a, b) => Op::Compare(cmp, self.number(func, a), self.number(func, b)),
+            Op::Select(_, a, b) if let Some(&op) = self.plan.narrow_extremes.get(&inst) => {
+                Op::Binary(op, self.number(func, a), self.number(func, b))
+            }
             Op::Select(test, a, b) => {
                 Op::Select(self.mask(func, test), self.number(func, a), self.number(func, b))
             }
@@ -195,12 +203,10 @@ impl Emitter<'_> {
                 self.vectors.insert(inst, build.emit(Op::Pack(element, element)));
                 return;
             }
-            Op::Load(array, address) => Op::Load(array, self.address(func, address, offset, copy)),
-            Op::Store(array, address, value) => Op::Store(
-                array,
-                self.address(func, address, offset, copy),
-                self.number(func, value),
-            ),
+            Op::Load(array, address) => Op::Load(array, self.address(func, address, offset)),
+            Op::Store(array, address, value) => {
+                Op::Store(array, self.address(func, address, offset), self.number(func, value))
+            }
             _ => unreachable!("the plan holds only operations that have a vector form"),
         };
         let ty = if op.has_result() { Type::Vector } else { Type::Int };
@@ -221,11 +227,11 @@ impl Emitter<'_> {
     }
 
     /// The lower of the two elements that this copy works on.
-    fn address(&mut self, func: &mut Function, address: Value, offset: Value, copy: i64) -> Value {
+    fn address(&mut self, func: &mut Function, address: Value, offset: Value) -> Value {
         let first = self.recurrences.first(&mut self.in_setup(func), address);
         let mut build = func.at_end(self.body, func[address].site);
         let in_round = build.add(first, offset);
-        build.add(in_round, copy * LANES * self.plan.step + self.plan.step.min(0))
+        build.add(in_round, i64::from(self.copy) * LANES * self.plan.step + self.plan.step.min(0))
     }
 
     fn mask(&mut self, func: &mut Function, value: Value) -> Value {
@@ -252,16 +258,12 @@ impl Emitter<'_> {
         if self.is_invariant(value) {
             return self.splat(func, value);
         }
-        if !self.sequences.contains_key(&value) {
-            let starts = self.first_differences(func, value);
-            let parts = starts
-                .into_iter()
-                .map(|start| self.carry(func, start))
-                .map(|param| (param, param))
-                .collect();
-            self.sequences.insert(value, parts);
-        }
-        self.sequences[&value][0].1
+        let mut sequence = self.first_differences(func, value);
+        let changing = sequence.len() - 1;
+        sequence[..changing].iter_mut().for_each(|part| *part = self.carry(func, *part));
+        self.vectors.insert(value, sequence[0]);
+        self.sequences.push(sequence);
+        self.vectors[&value]
     }
 
     fn splat(&mut self, func: &mut Function, value: Value) -> Value {
@@ -272,8 +274,8 @@ impl Emitter<'_> {
         })
     }
 
-    /// A polynomial's recurrence over pairs of iterations.
-    fn first_differences(&mut self, func: &mut Function, value: Value) -> Vec<Value> {
+    /// A polynomial's recurrence over the rounds, for the two iterations of this copy.
+    fn first_differences(&mut self, func: &mut Function, value: Value) -> Recurrence {
         let build = &mut self.in_setup(func);
         let even = self.recurrences.of(build, value);
         let odd = stepped(build, &even);
@@ -282,20 +284,11 @@ impl Emitter<'_> {
         if self.plan.step < 0 {
             lanes.reverse();
         }
-        lanes[0]
-            .iter()
-            .zip(&lanes[1])
-            .map(|(&low, &high)| build.emit(Op::Pack(low, high)))
-            .collect()
-    }
-
-    fn advance_sequences(&mut self, func: &mut Function) {
-        let mut build = func.at_end(self.body, func[self.body].site);
-        for parts in self.sequences.values_mut() {
-            for k in 1..parts.len() {
-                parts[k - 1].1 = build.add(parts[k - 1].1, parts[k].1);
-            }
-        }
+        let pairs = lanes[0].iter().zip(&lanes[1]);
+        let first_copy: Recurrence =
+            pairs.map(|(&low, &high)| build.emit(Op::Pack(low, high))).collect();
+        let this_copy = (0..self.copy).fold(first_copy, |earlier, _| stepped(build, &earlier));
+        (0..self.plan.copies.ilog2()).fold(this_copy, |slower, _| at_double_pace(build, slower))
     }
 }
 

@@ -24,6 +24,8 @@ pub(super) struct Plan {
     pub checks: Vec<Value>,
     /// The tests `a < b` that are added up, and for which `a - b` cannot overflow.
     pub told_by_sign: Vec<Value>,
+    /// The minima and maxima of numbers that fit in 32 bits.
+    pub narrow_extremes: FxHashMap<Value, Binary>,
     pub reductions: Vec<(Carried, Reduction)>,
     /// Pairs of addresses that must turn out to be far apart.
     pub must_differ: Vec<(Value, Value)>,
@@ -80,8 +82,11 @@ impl Plan {
         let copies =
             [4, 2].into_iter().find(|&copies| work.len() * copies as usize <= LARGEST_BODY);
         let told_by_sign = body.told_by_sign(&work);
+        let narrow_extremes =
+            work.iter().filter_map(|&inst| Some((inst, body.narrow_extreme(inst)?))).collect();
         Ok(Plan {
             told_by_sign,
+            narrow_extremes,
             work,
             checks,
             reductions,
@@ -154,20 +159,24 @@ impl Body<'_> {
         uses: &FxHashMap<Value, u32>,
     ) -> Option<Reduction> {
         let is_used = |value: Value, times| uses.get(&value) == Some(&times);
-        if let Op::Select(test, yes, no) = self.func[next].op
-            && let Op::Compare(Cmp::Lt | Cmp::Le, low, high) = self.func[test].op
-            && (yes == param) != (no == param)
-            && is_used(param, 2)
-            && is_used(test, 1)
-            && is_used(next, 1)
+        if let (Some((kind, [a, b])), &Op::Select(test, ..)) =
+            (self.extreme(next), &self.func[next].op)
         {
-            return match (yes, no) {
-                picked if picked == (low, high) => Some(Reduction::Least),
-                picked if picked == (high, low) => Some(Reduction::Greatest),
-                _ => None,
-            };
+            let is_private = is_used(param, 2) && is_used(test, 1) && is_used(next, 1);
+            return ((a == param) != (b == param) && is_private).then_some(kind);
         }
         self.adds_to(next, param, &|value| is_used(value, 1)).then_some(Reduction::Sum)
+    }
+
+    /// Whether an instruction picks the lesser or the greater of two values, and which two.
+    fn extreme(&self, inst: Value) -> Option<(Reduction, [Value; 2])> {
+        let Op::Select(test, yes, no) = self.func[inst].op else { return None };
+        let Op::Compare(Cmp::Lt | Cmp::Le, low, high) = self.func[test].op else { return None };
+        match (yes, no) {
+            picked if picked == (low, high) => Some((Reduction::Least, [yes, no])),
+            picked if picked == (high, low) => Some((Reduction::Greatest, [yes, no])),
+            _ => None,
+        }
     }
 
     /// Whether `sum` is `total` plus other things, and nothing else sees a subtotal.
@@ -182,16 +191,27 @@ impl Body<'_> {
             }
     }
 
+    fn interval(&self, value: Value) -> Interval {
+        self.func
+            .constant(value)
+            .map_or_else(|| self.func.ranges().intervals[value], Interval::point)
+    }
+
+    fn narrow_extreme(&self, inst: Value) -> Option<Binary> {
+        let (kind, operands) = self.extreme(inst)?;
+        let fits =
+            |Interval { low, high }| i32::try_from(low).is_ok() && i32::try_from(high).is_ok();
+        let op = if kind == Reduction::Least { Binary::NarrowMin } else { Binary::NarrowMax };
+        operands.into_iter().all(|operand| fits(self.interval(operand))).then_some(op)
+    }
+
     fn told_by_sign(&self, work: &[Value]) -> Vec<Value> {
         let func = self.func;
         let sums =
             work.iter().filter(|&&inst| matches!(func[inst].op, Op::Binary(Binary::Add, ..)));
-        let interval = |value| {
-            func.constant(value).map_or_else(|| func.ranges().intervals[value], Interval::point)
-        };
         let has_true_sign = |term: &Value| {
             matches!(func[*term].op, Op::Compare(Cmp::Lt, a, b) if work.contains(term)
-                && Interval::exact(Binary::Sub, interval(a), interval(b)).is_some())
+                && Interval::exact(Binary::Sub, self.interval(a), self.interval(b)).is_some())
         };
         sums.flat_map(|&sum| func[sum].op.operands()).filter(has_true_sign).collect()
     }

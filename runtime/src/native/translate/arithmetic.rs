@@ -1,8 +1,8 @@
 //! Operators and comparisons, on numbers and on vectors.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I64, I64X2};
-use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_codegen::ir::types::{I32X4, I64, I64X2};
+use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData};
 use whilec_lang::arithmetic::Arithmetic;
 use whilec_passes::ir::{Binary, Cmp, Op, Type, Value};
 
@@ -25,6 +25,13 @@ impl Translator<'_> {
         let (a, b) = (self.value(a), self.value(b));
         if matches!(operator, Add | Sub | Mul | And | Or | Xor | Shl | Shr | Sar) {
             return self.apply(operator, a, b);
+        }
+        if let NarrowMin | NarrowMax = operator {
+            let flags = MemFlagsData::new().with_endianness(Endianness::Little);
+            let [a, b] = [a, b].map(|vector| self.builder.ins().bitcast(I32X4, flags, vector));
+            let ins = self.builder.ins();
+            let halves = if operator == NarrowMin { ins.smin(a, b) } else { ins.smax(a, b) };
+            return self.builder.ins().bitcast(I64X2, flags, halves);
         }
         // Neither architecture has the rest for 64-bit lanes.
         let [low, high] = [0, 1].map(|lane| {
@@ -50,6 +57,9 @@ impl Translator<'_> {
             Binary::Sar => ins.sshr(a, b),
             Binary::Div | Binary::Rem => self.divide(operator, a, b),
             Binary::NarrowDiv | Binary::NarrowRem => self.divide_narrow(operator, a, b),
+            Binary::NarrowMin | Binary::NarrowMax => {
+                unreachable!("{operator:?} works only on vectors")
+            }
             Binary::Width => {
                 let (zeros, bits) = (ins.clz(a), self.int(64));
                 let width = self.builder.ins().isub(bits, zeros);
