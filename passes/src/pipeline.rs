@@ -87,7 +87,9 @@ impl Pipeline {
         let mut compact_size = func.value_count();
         for (index, &pass) in self.passes.iter().enumerate() {
             context.renew_budget();
-            let changed = pass.run(func, &mut context);
+            // A level repeats passes only to clean up, which a huge function does without.
+            let is_spared = func.is_huge() && self.passes == O2 && O2[..index].contains(&pass);
+            let changed = !is_spared && pass.run(func, &mut context);
             if changed {
                 tidy(func);
                 compact_if_large(func, &mut compact_size);

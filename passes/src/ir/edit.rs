@@ -16,6 +16,7 @@ impl Function {
             blocks: PrimaryMap::new(),
             constants: Default::default(),
             byte_arrays: Default::default(),
+            contents: Default::default(),
             cache: Default::default(),
         };
         func.add_block(Site::default(), Heat::Normal);
@@ -262,7 +263,11 @@ impl Function {
     /// The same function with its blocks and values numbered in order, and no dead ones.
     pub(crate) fn renumbered(&self) -> Function {
         let order = self.reverse_postorder();
-        let mut new = Function { byte_arrays: self.byte_arrays.clone(), ..Function::new() };
+        let mut new = Function {
+            byte_arrays: self.byte_arrays.clone(),
+            contents: self.contents.clone(),
+            ..Function::new()
+        };
         let mut blocks = SecondaryMap::with_default(new.entry());
         for &block in &order[1..] {
             blocks[block] = new.add_block(self[block].site, self[block].heat);

@@ -13,12 +13,12 @@ mod verify;
 
 use std::ops::Index;
 
-use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use whilec_lang::Site;
 use whilec_lang::ast::{ArrayId, Var};
 
-use crate::analysis::Cache;
+use crate::analysis::{Cache, Interval};
 
 pub(crate) use builder::{Builder, Operand};
 pub(crate) use fold::{Folded, fold};
@@ -50,6 +50,9 @@ pub struct Function {
     blocks: PrimaryMap<Block, BlockData>,
     constants: FxHashMap<i64, Value>,
     byte_arrays: EntitySet<ArrayId>,
+    /// What has been proved of the numbers in each array. It stays true when later passes rewrite
+    /// the arithmetic that proved it.
+    pub(crate) contents: SecondaryMap<ArrayId, Interval>,
     pub(crate) cache: Cache,
 }
 
@@ -244,6 +247,12 @@ impl Function {
     pub(crate) fn is_addressing(&self, inst: Value) -> bool {
         self[inst].origin == Origin::Address
             && matches!(self[inst].op, Op::Binary(Binary::Add | Binary::Shl, ..))
+    }
+
+    /// Whether each walk over the function takes so long that those which only refine a result are
+    /// better left out. That starts at about 50,000 statements.
+    pub fn is_huge(&self) -> bool {
+        self.value_count() > 150_000
     }
 
     /// What an edge passes to a parameter of its target. Any other value stays what it is.

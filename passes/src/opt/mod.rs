@@ -148,6 +148,7 @@ fn repeat_while_changing(
     most: usize,
     mut round: impl FnMut(&mut Function) -> bool,
 ) -> bool {
+    let most = if func.is_huge() { 1 } else { most };
     let mut rounds = 0;
     while rounds < most && round(func) {
         tidy(func);

@@ -15,6 +15,7 @@ use crate::ir::{Binary, Builder, Cmp, Exit, Failure, Function, Heat, Op, Value, 
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let (cfg, loops, ranges) = (func.cfg(), func.loops(), func.ranges());
+    func.contents = ranges.contents.clone();
     for &edge in &ranges.certain_edges {
         if let Exit::Branch(condition, _) = func[edge.from].exit {
             remark_on_outcome(func, condition, edge.index == 0, context);

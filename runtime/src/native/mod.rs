@@ -12,7 +12,6 @@ use cranelift_codegen::{CompiledCode, Context};
 use whilec_lang::ast::Program;
 use whilec_passes::ir::Function;
 
-use target::Allocator;
 use translate::Pins;
 
 pub use assembly::AssemblyLine;
@@ -66,12 +65,14 @@ impl Codegen {
         program: &Program,
         function: &Function,
     ) -> Result<(Context, abi::Tables), CodegenError> {
-        let isa = self.target.isa(self.optimize, Allocator::Backtracking)?;
-        let mut pins = if self.optimize { Pins::for_optimizer(function) } else { Pins::default() };
+        // Cranelift's optimizer takes quadratic time on a very long chain of blocks.
+        let optimize = self.optimize && !function.is_huge();
+        let isa = self.target.isa(optimize)?;
+        let mut pins = if optimize { Pins::for_optimizer(function) } else { Pins::default() };
         let (clif, tables) =
             translate::translate(program, function, &*isa, self.stoppable, &mut pins);
         let mut context = Context::for_function(clif);
-        if self.optimize {
+        if optimize {
             context.optimize(&*isa, &mut ControlPlane::default()).map_err(CodegenError::new)?;
             pins.remove_from(&mut context.func);
         }
@@ -81,7 +82,7 @@ impl Codegen {
     fn compile(&self, program: &Program, function: &Function) -> Result<Compiled, CodegenError> {
         let (mut context, tables) = self.prepare(program, function)?;
         // The optimizer has had its turn, and without the pins another would move things.
-        let isa = self.target.isa(false, Allocator::for_size(&context.func))?;
+        let isa = self.target.isa(false)?;
         context
             .compile(&*isa, &mut ControlPlane::default())
             .map_err(|error| CodegenError::new(format_args!("{:?}", error.inner)))?;

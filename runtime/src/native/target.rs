@@ -2,7 +2,6 @@
 
 use std::str::FromStr;
 
-use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use target_lexicon::{Aarch64Architecture, Architecture, PointerWidth, Triple};
@@ -21,32 +20,11 @@ pub struct Target(Option<Triple>);
 )]
 pub struct UnsupportedTarget;
 
-/// How registers are assigned.
-#[derive(Clone, Copy)]
-pub(super) enum Allocator {
-    /// Well, but in quadratic time where a value has very many uses.
-    Backtracking,
-    /// In linear time, with more traffic to the stack.
-    SinglePass,
-}
-
-impl Allocator {
-    /// The better one that a function can afford.
-    pub fn for_size(clif: &Function) -> Self {
-        let large: usize = std::env::var("LARGE").map_or(200_000, |x| x.parse().unwrap());
-        if clif.dfg.num_insts() > large { Self::SinglePass } else { Self::Backtracking }
-    }
-}
-
 impl Target {
     /// This machine, with every feature of its processor. Any other target has only the baseline.
     pub const HOST: Target = Target(None);
 
-    pub(super) fn isa(
-        &self,
-        optimize: bool,
-        allocator: Allocator,
-    ) -> Result<OwnedTargetIsa, CodegenError> {
+    pub(super) fn isa(&self, optimize: bool) -> Result<OwnedTargetIsa, CodegenError> {
         let builder = match &self.0 {
             Some(triple) => isa::lookup(triple.clone()).map_err(CodegenError::new)?,
             None if is_supported(&Triple::host()) => {
@@ -58,13 +36,6 @@ impl Target {
         for (name, value) in [
             ("opt_level", if optimize { "speed" } else { "none" }),
             ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
-            (
-                "regalloc_algorithm",
-                match allocator {
-                    Allocator::Backtracking => "backtracking",
-                    Allocator::SinglePass => "single_pass",
-                },
-            ),
             ("is_pic", "false"),
             ("unwind_info", "false"),
             // A large frame must touch each page in turn, or it could step over the guard page.

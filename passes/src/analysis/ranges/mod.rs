@@ -19,6 +19,7 @@ use crate::ir::{EdgeId, Function, Value};
 
 /// After this many walks a guess that fails is given up, and after twice as many all are.
 const PATIENCE: u32 = 12;
+const PATIENCE_IF_HUGE: u32 = 2;
 
 /// What to take for granted of the numbers that a program is given or reads.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,19 +59,19 @@ pub(crate) struct DivisionRanges {
 impl Ranges {
     pub fn new(func: &Function, inputs: Inputs) -> Self {
         let mut walker = walk::Walker::new(func, inputs);
+        let patience = if func.is_huge() { PATIENCE_IF_HUGE } else { PATIENCE };
         for round in 1.. {
             walker.walk();
-            let held = match round {
-                ..PATIENCE => walker.revise_guesses(Interval::widen),
-                _ => walker.revise_guesses(|_, _| Interval::ANY),
-            };
+            let is_patient = round < patience;
+            let held = walker
+                .revise_guesses(|old, new| if is_patient { old.widen(new) } else { Interval::ANY });
             if held {
                 walker.tighten_guesses();
                 walker.walk();
                 walker.tighten_guesses();
                 break;
             }
-            if round == 2 * PATIENCE {
+            if round == 2 * patience {
                 walker.give_up_guesses();
                 break;
             }

@@ -135,6 +135,10 @@ impl<'f> Walker<'f> {
         self.guessed.get(&unseen).map_or(known, |guess| guess.join(known))
     }
 
+    fn contents(&self, array: ArrayId) -> Interval {
+        self.with_guess(Interval::point(0), Unseen::Contents(array)).meet(self.func.contents[array])
+    }
+
     fn params(&mut self, block: Block) {
         let func = self.func;
         for &param in &func[block].params {
@@ -187,7 +191,7 @@ impl<'f> Walker<'f> {
                 Interval::new(0, i32::MAX.into())
             }
             Op::Select(_, a, b) => of(a).join(of(b)),
-            Op::Load(array, _) => self.with_guess(Interval::point(0), Unseen::Contents(array)),
+            Op::Load(array, _) => self.contents(array),
             _ => Interval::ANY,
         };
         let is_number = self.func[inst].ty == Type::Int;
@@ -199,8 +203,7 @@ impl<'f> Walker<'f> {
                 self.see(Unseen::Contents(array), self.facts.interval(value));
             }
             Op::Allocate(array, ref extents) => {
-                self.verdicts.contents[array] =
-                    self.with_guess(Interval::point(0), Unseen::Contents(array));
+                self.verdicts.contents[array] = self.contents(array);
                 for extent in extents {
                     if let Extent::Length(length) = *extent {
                         self.facts.narrow(length, Interval::new(0, MAX_ELEMENTS));

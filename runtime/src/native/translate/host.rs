@@ -12,14 +12,25 @@ use whilec_passes::ir::{Value, ValueData};
 use super::Translator;
 use crate::native::abi::{FIRST_INPUT, Import, REFUSED, Request, Stop};
 
-/// The cold blocks through which a run fails. Each is made when it is first needed.
+/// How many places leave through one block. The register allocator is quadratic in that number.
+const USERS_PER_EXIT: usize = 32;
+
+/// The cold blocks through which a run fails.
 #[derive(Default)]
 pub struct Exits {
-    /// It takes the number of a [`Stop`].
-    plain: Option<clif::Block>,
-    /// It takes that, and a number for the message.
-    quoting: Option<clif::Block>,
-    refused: Option<clif::Block>,
+    blocks: Vec<clif::Block>,
+    /// The latest block of each [`Way`], and how many places use it.
+    open: [Option<(clif::Block, usize)>; 3],
+}
+
+/// A kind of exit. Its number is how many parameters it takes.
+#[derive(Clone, Copy)]
+enum Way {
+    Refused = 0,
+    /// With the number of a [`Stop`].
+    Plain = 1,
+    /// With that, and a number for the message.
+    Quoting = 2,
 }
 
 impl Translator<'_> {
@@ -38,8 +49,7 @@ impl Translator<'_> {
         self.tables.requests.push(Request { op: data.op.clone(), site: data.site });
         let failed = self.call(import, &[self.frame, number]).expect("a request gives a status");
 
-        let refused = self.exits.refused.unwrap_or_else(|| self.cold_block());
-        self.exits.refused = Some(refused);
+        let refused = self.exit_block(Way::Refused);
         let served = self.new_block();
         self.builder.ins().brif(failed, refused, &[], served, &[]);
         self.builder.switch_to_block(served);
@@ -80,13 +90,11 @@ impl Translator<'_> {
         let number = self.int(self.tables.stops.len() as i64).into();
         self.tables.stops.push(stop);
         if let Some(quoted) = quoted {
-            let exit = self.exits.quoting.unwrap_or_else(|| self.exit_block(2));
-            self.exits.quoting = Some(exit);
+            let exit = self.exit_block(Way::Quoting);
             let quoted = self.value(quoted).into();
             self.builder.ins().jump(exit, &[number, quoted]);
         } else {
-            let exit = self.exits.plain.unwrap_or_else(|| self.exit_block(1));
-            self.exits.plain = Some(exit);
+            let exit = self.exit_block(Way::Plain);
             self.builder.ins().jump(exit, &[number]);
         }
         self.builder.switch_to_block(passed);
@@ -95,8 +103,7 @@ impl Translator<'_> {
     /// Fills in the exits that were needed, last in the function.
     pub(super) fn finish_exits(&mut self) {
         self.locate(Site::default());
-        let Exits { plain, quoting, refused } = self.exits;
-        for exit in [plain, quoting, refused].into_iter().flatten() {
+        for exit in std::mem::take(&mut self.exits.blocks) {
             self.builder.switch_to_block(exit);
             let params = self.builder.block_params(exit);
             let (status, quoted) = (params.first().copied(), params.get(1).copied());
@@ -108,11 +115,17 @@ impl Translator<'_> {
         }
     }
 
-    fn exit_block(&mut self, param_count: usize) -> clif::Block {
+    fn exit_block(&mut self, way: Way) -> clif::Block {
+        if let Some((block, users @ ..USERS_PER_EXIT)) = &mut self.exits.open[way as usize] {
+            *users += 1;
+            return *block;
+        }
         let block = self.cold_block();
-        for _ in 0..param_count {
+        for _ in 0..way as usize {
             self.builder.append_block_param(block, I64);
         }
+        self.exits.blocks.push(block);
+        self.exits.open[way as usize] = Some((block, 1));
         block
     }
 
