@@ -116,7 +116,7 @@ pub struct Executable<'p> {
 
 enum Code {
     Ast,
-    Ir(Function),
+    Ir(Box<Function>),
     Native(Box<Jit>),
 }
 
@@ -150,7 +150,7 @@ impl<'p> Executable<'p> {
     ) -> Result<Self, CodegenError> {
         let code = match settings.engine {
             Engine::Ast => Code::Ast,
-            Engine::Ir => Code::Ir(function),
+            Engine::Ir => Code::Ir(Box::new(function)),
             Engine::Jit => {
                 let codegen = settings.codegen(Target::HOST);
                 Code::Native(Box::new(Jit::new(program, &function, &codegen)?))
