@@ -104,6 +104,18 @@ fn a_loops_test_is_not_called_constant_for_its_first_outcome() {
     assert!(!remarks_on("rotate,constprop", program, true, "always"));
 }
 
+#[test]
+fn a_counter_is_not_called_constant_for_its_last_iteration() {
+    let program = "i := 0; while i < 4 do (print i;\ni := i + 1)";
+    assert!(!remarks_on("rotate,unroll,constprop", program, true, "always"));
+}
+
+#[test]
+fn a_range_of_indices_bounds_its_last() {
+    let program = "array A[1..n]; i := 1; while i <= n do (\nprint A[i]; i := i + 1)";
+    assert!(remarks_on("ranges", program, true, "cannot be out of bounds"));
+}
+
 /// Whether the last pass makes such a remark on the second line.
 fn remarks_on(passes: &str, program: &str, applied: bool, words: &str) -> bool {
     let result = json_of(&["explain", "-", "--passes", passes, "--only", last(passes)], program);

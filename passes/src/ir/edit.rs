@@ -216,6 +216,15 @@ impl Function {
         self.byte_arrays.insert(array);
     }
 
+    /// Keeps remarks off the instructions of these blocks, and off their later copies.
+    pub(crate) fn silence(&mut self, blocks: &[Block]) {
+        for inst in self.insts_of(blocks) {
+            if self[inst].origin == Origin::Written {
+                self.values[inst].origin = Origin::Derived;
+            }
+        }
+    }
+
     pub(crate) fn set_heat(&mut self, block: Block, heat: Heat) {
         self.blocks[block].heat = heat;
     }

@@ -45,6 +45,8 @@ fn unroll_wholly(func: &mut Function, context: &mut Context) -> bool {
         context.remarks.applied(func[simple.header].site, |_| {
             "this loop runs a small, known number of times, so it is written out in full".into()
         });
+        // What is true of one iteration, such as the counter's value, is not true of the source.
+        func.silence(&blocks);
         let mut edge = simple.entry;
         for _ in 0..passes {
             let copy = copier.copy_along(func, edge, &blocks, |_| false);

@@ -42,11 +42,7 @@ impl Copied {
 
     /// Keeps remarks off the copy, for when what is true of it is not true of its source.
     pub fn silence(&self, func: &mut Function) {
-        for inst in func.insts_of(&self.blocks.values().copied().collect::<Vec<_>>()) {
-            if func[inst].origin == Origin::Written {
-                func.value_mut(inst).origin = Origin::Derived;
-            }
-        }
+        func.silence(&self.blocks.values().copied().collect::<Vec<_>>());
     }
 }
 

@@ -204,13 +204,21 @@ impl<'f> Walker<'f> {
             }
             Op::Allocate(array, ref extents) => {
                 self.verdicts.contents[array] = self.contents(array);
-                for extent in extents {
-                    if let Extent::Length(length) = *extent {
-                        self.facts.narrow(length, Interval::new(0, MAX_ELEMENTS));
-                    }
-                }
+                extents.iter().for_each(|&extent| self.learn_extent(extent));
             }
             _ => {}
+        }
+    }
+
+    /// A declaration that did not fail has a length that is neither negative nor enormous.
+    fn learn_extent(&mut self, extent: Extent) {
+        match extent {
+            Extent::Length(length) => self.facts.narrow(length, Interval::new(0, MAX_ELEMENTS)),
+            Extent::Range(first, last) => {
+                let reach = Interval::new(-1, MAX_ELEMENTS - 1);
+                self.facts
+                    .narrow(last, Interval::apply(Binary::Add, self.facts.interval(first), reach));
+            }
         }
     }
 
