@@ -3,7 +3,9 @@
 use cranelift_entity::EntityRef;
 use whilec_lang::Site;
 
-use super::{Binary, Block, Cmp, Extent, Folded, Function, Op, Origin, Value, ValueData, fold};
+use super::{
+    Binary, Block, Cmp, Extent, Folded, Function, Op, Origin, Value, ValueData, Width, fold,
+};
 
 /// Appends instructions to one block, all with one site.
 pub(crate) struct Builder<'f> {
@@ -138,6 +140,12 @@ impl Builder<'_> {
     pub fn compare(&mut self, cmp: Cmp, a: impl Operand, b: impl Operand) -> Value {
         let (a, b) = (a.value(self.func), b.value(self.func));
         self.emit(Op::Compare(cmp, a, b))
+    }
+
+    /// A vector with one number in every lane.
+    pub fn splat(&mut self, width: Width, number: impl Operand) -> Value {
+        let number = number.value(self.func);
+        self.emit(Op::Pack(vec![number; width.lanes()].into()))
     }
 
     pub fn select(&mut self, condition: Value, a: impl Operand, b: impl Operand) -> Value {

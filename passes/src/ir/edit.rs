@@ -5,7 +5,7 @@ use whilec_lang::Site;
 use whilec_lang::ast::{ArrayId, Var};
 
 use super::{
-    Block, BlockData, Edge, EdgeId, Exit, Function, Heat, Op, Origin, Type, Value, ValueData,
+    Block, BlockData, Edge, EdgeId, Exit, Function, Heat, Op, Origin, Type, Value, ValueData, Width,
 };
 
 impl Function {
@@ -15,7 +15,7 @@ impl Function {
             values: PrimaryMap::new(),
             blocks: PrimaryMap::new(),
             constants: Default::default(),
-            byte_arrays: Default::default(),
+            element_widths: Default::default(),
             contents: Default::default(),
             cache: Default::default(),
         };
@@ -76,7 +76,8 @@ impl Function {
     /// Appends an instruction to a block, just as it is. A [`super::Builder`] also simplifies it.
     pub(crate) fn append(&mut self, block: Block, op: Op, site: Site, origin: Origin) -> Value {
         let ty = match op {
-            Op::Pack(..) => Type::Vector,
+            Op::Pack(ref lanes) => Width::with_lanes(lanes.len()).map_or(Type::Int, Type::Vector),
+            Op::Widen(vector, _) => self[vector].ty.widened().unwrap_or(Type::Int),
             Op::Binary(_, like, _) | Op::Compare(_, like, _) | Op::Select(_, like, _) => {
                 self[like].ty
             }
@@ -211,9 +212,9 @@ impl Function {
         &mut self.blocks[block]
     }
 
-    /// Makes an array's elements single bytes. The caller changes their addresses to match.
-    pub(crate) fn store_as_bytes(&mut self, array: ArrayId) {
-        self.byte_arrays.insert(array);
+    /// Makes an array's elements narrower. The caller changes their addresses to match.
+    pub(crate) fn set_element_width(&mut self, array: ArrayId, width: Width) {
+        self.element_widths[array] = width;
     }
 
     /// Keeps remarks off the instructions of these blocks, and off their later copies.
@@ -273,7 +274,7 @@ impl Function {
     pub(crate) fn renumbered(&self) -> Function {
         let order = self.reverse_postorder();
         let mut new = Function {
-            byte_arrays: self.byte_arrays.clone(),
+            element_widths: self.element_widths.clone(),
             contents: self.contents.clone(),
             ..Function::new()
         };

@@ -10,10 +10,11 @@ mod op;
 mod operator;
 mod text;
 mod verify;
+mod width;
 
 use std::ops::Index;
 
-use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use whilec_lang::Site;
 use whilec_lang::ast::{ArrayId, Var};
@@ -22,11 +23,12 @@ use crate::analysis::{Cache, Interval};
 
 pub(crate) use builder::{Builder, Operand};
 pub(crate) use fold::{Folded, fold};
-pub use op::{ELEMENT_BYTES, Effect, Extent, Failure, MAX_ELEMENTS, Op, Piece};
+pub use op::{ELEMENT_BYTES, Effect, Extent, Failure, Half, MAX_ELEMENTS, Op, Piece};
 pub(crate) use operator::exponent;
 pub use operator::{Binary, Cmp, reciprocal};
 pub use text::Line;
 pub use verify::{VerifyError, verify};
+pub use width::Width;
 
 /// An instruction, a block parameter or a constant, and the value that it gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,7 +51,7 @@ pub struct Function {
     values: PrimaryMap<Value, ValueData>,
     blocks: PrimaryMap<Block, BlockData>,
     constants: FxHashMap<i64, Value>,
-    byte_arrays: EntitySet<ArrayId>,
+    element_widths: SecondaryMap<ArrayId, Width>,
     /// What has been proved of the numbers in each array. It stays true when later passes rewrite
     /// the arithmetic that proved it.
     pub(crate) contents: SecondaryMap<ArrayId, Interval>,
@@ -88,8 +90,20 @@ pub(crate) enum Origin {
 pub enum Type {
     /// A 64-bit number, truth value or address.
     Int,
-    /// Two 64-bit lanes.
-    Vector,
+    /// As many numbers of one width as fit in 128 bits, each in its lane.
+    Vector(Width),
+}
+
+impl Type {
+    /// The width of a vector's lanes.
+    pub fn lane_width(self) -> Option<Width> {
+        if let Type::Vector(width) = self { Some(width) } else { None }
+    }
+
+    /// The vector with lanes twice as wide.
+    fn widened(self) -> Option<Type> {
+        self.lane_width()?.doubled().map(Type::Vector)
+    }
 }
 
 /// The contents of a [`Block`].
@@ -205,9 +219,9 @@ impl Function {
         self.blocks.len()
     }
 
-    /// The size of an array's elements: [`ELEMENT_BYTES`], or 1 if each is known to fit in an `i8`.
-    pub fn element_bytes(&self, array: ArrayId) -> i64 {
-        if self.byte_arrays.contains(array) { 1 } else { ELEMENT_BYTES }
+    /// The width of an array's elements: 64 bits, unless less is known to hold them all.
+    pub fn element_width(&self, array: ArrayId) -> Width {
+        self.element_widths[array]
     }
 
     /// The number that a value stands for, if it is a constant.

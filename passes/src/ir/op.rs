@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 use whilec_lang::arithmetic::Arithmetic;
 use whilec_lang::ast::{ArrayId, Var};
 
-use super::{Binary, Cmp, Slot, Value};
+use super::{Binary, Cmp, Slot, Value, Width};
 
 /// The size of an array element in bytes, unless a pass shrinks it.
-pub const ELEMENT_BYTES: i64 = 8;
+pub const ELEMENT_BYTES: i64 = Width::I64.bytes();
 
 /// No array, and no dimension of an array, has more elements. The passes rely on it.
 pub const MAX_ELEMENTS: i64 = 1 << 40;
@@ -32,16 +32,18 @@ pub enum Op {
     Overflows(Arithmetic, Value, Value),
     /// The multiplier with which [`super::reciprocal`] divides by this value.
     Reciprocal(Value),
-    /// A vector of two lanes.
-    Pack(Value, Value),
-    /// One lane, 0 or 1, of a vector.
+    /// A vector with these numbers in its lanes, each cut to the width that their count leaves.
+    Pack(Box<[Value]>),
+    /// Half of a vector's lanes, at twice their width.
+    Widen(Value, Half),
+    /// One lane, 0 or 1, of a vector of 64-bit lanes.
     Lane(Value, u8),
     /// Ends the run with an error unless the comparison holds.
     Check(Cmp, Value, Value, Failure),
     /// Makes an array of zeros and gives its address, or fails as the declaration does. Each
     /// dimension is its first index, and its length or last index.
     Allocate(ArrayId, Box<[Extent]>),
-    /// The element at an address in an array, or as a vector that element and the next.
+    /// The element at an address in an array, or as a vector the elements from there on.
     Load(ArrayId, Value),
     /// Writes the second value, a number or a vector, at an address in an array.
     Store(ArrayId, Value, Value),
@@ -57,6 +59,15 @@ pub enum Op {
     Set(Slot, Value),
     /// Stands for the value that replaced this one. It exists only within a pass.
     Alias(Value),
+}
+
+/// Which lanes an [`Op::Widen`] takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Half {
+    /// Those that lie first in memory.
+    Low,
+    /// The others.
+    High,
 }
 
 /// One dimension of an [`Op::Allocate`].
@@ -115,13 +126,15 @@ macro_rules! visit_operands {
     ($op:expr, $visit:ident) => {
         match $op {
             Op::Const(_) | Op::Param | Op::Input(_) | Op::Read | Op::Get(_) => {}
-            Op::Reciprocal(a) | Op::Lane(a, _) | Op::Load(_, a) | Op::Set(_, a) | Op::Alias(a) => {
-                $visit(a)
-            }
+            Op::Reciprocal(a)
+            | Op::Widen(a, _)
+            | Op::Lane(a, _)
+            | Op::Load(_, a)
+            | Op::Set(_, a)
+            | Op::Alias(a) => $visit(a),
             Op::Binary(_, a, b)
             | Op::Compare(_, a, b)
             | Op::Overflows(_, a, b)
-            | Op::Pack(a, b)
             | Op::Check(_, a, b, _)
             | Op::Store(_, a, b) => {
                 $visit(a);
@@ -131,6 +144,11 @@ macro_rules! visit_operands {
                 $visit(a);
                 $visit(b);
                 $visit(c);
+            }
+            Op::Pack(lanes) => {
+                for lane in lanes {
+                    $visit(lane);
+                }
             }
             Op::Allocate(_, extents) => {
                 for extent in extents {
@@ -167,6 +185,7 @@ impl Op {
             | Op::Overflows(..)
             | Op::Reciprocal(_)
             | Op::Pack(..)
+            | Op::Widen(..)
             | Op::Lane(..)
             | Op::Alias(_) => Effect::None,
             Op::Load(..) | Op::Get(_) => Effect::Reads,

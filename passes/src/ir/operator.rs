@@ -26,7 +26,7 @@ pub enum Binary {
     MulHigh,
     /// The upper half of the unsigned 128-bit product.
     MulHighUnsigned,
-    /// The lesser of two numbers that fit in 32 bits. It works on each half of them by itself.
+    /// The lesser of two numbers that fit in 32 bits. A wider lane is taken as two halves.
     NarrowMin,
     /// The greater, likewise.
     NarrowMax,
@@ -43,7 +43,7 @@ pub enum Binary {
     /// A shift to the right that keeps the sign.
     Sar,
     /// How many bits the left operand has after its leading zeros, at least the right operand.
-    Width,
+    BitLength,
 }
 
 impl Binary {
@@ -72,7 +72,7 @@ impl Binary {
             Self::Shl => left.wrapping_shl(right as u32),
             Self::Shr => (left as u64).wrapping_shr(right as u32) as i64,
             Self::Sar => left.wrapping_shr(right as u32),
-            Self::Width => i64::from(64 - left.leading_zeros()).max(right),
+            Self::BitLength => i64::from(64 - left.leading_zeros()).max(right),
         }
     }
 
@@ -152,7 +152,7 @@ pub fn reciprocal(divisor: i64) -> i64 {
     if magnitude == 0 {
         return 0;
     }
-    let log = Binary::Width.apply((magnitude - 1) as i64, 1);
+    let log = Binary::BitLength.apply((magnitude - 1) as i64, 1);
     ((1_u128 << (63 + log)) / u128::from(magnitude) + 1) as i64
 }
 

@@ -6,8 +6,8 @@ use cranelift_entity::EntityRef;
 use whilec_lang::Site;
 use whilec_lang::ast::Program;
 
-use super::{Binary, Block, Cmp, Edge, Exit, Extent, Failure, Function, Heat, Op, Piece};
-use super::{Type, Value};
+use super::{Binary, Block, Cmp, Edge, Exit, Extent, Failure, Function, Half, Heat, Op, Piece};
+use super::{Type, Value, Width};
 
 /// One line of the text form.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,7 +75,9 @@ impl Printer<'_> {
         match (data.op.has_result(), data.ty) {
             (false, _) => op,
             (true, Type::Int) => format!("{} = {op}", self.value(inst)),
-            (true, Type::Vector) => format!("{} = vector {op}", self.value(inst)),
+            (true, Type::Vector(width)) => {
+                format!("{} = vector.{}x{} {op}", self.value(inst), width.lanes(), width.bits())
+            }
         }
     }
 
@@ -92,14 +94,22 @@ impl Printer<'_> {
                 format!("overflows {} {operands}", binary_name(op.into()))
             }
             Op::Reciprocal(_) => format!("reciprocal {operands}"),
-            Op::Pack(..) => format!("pack {operands}"),
+            Op::Pack(ref lanes) if lanes.iter().all(|&lane| lane == lanes[0]) => {
+                format!("splat {}", self.value(lanes[0]))
+            }
+            Op::Pack(_) => format!("pack {operands}"),
+            Op::Widen(_, Half::Low) => format!("widen.low {operands}"),
+            Op::Widen(_, Half::High) => format!("widen.high {operands}"),
             Op::Lane(_, lane) => format!("lane {operands}, {lane}"),
             Op::Check(cmp, a, b, failure) => {
                 format!("check {} else {}", self.comparison(cmp, a, b), self.failure(failure))
             }
             Op::Allocate(array, ref extents) => {
                 let extents: String = extents.iter().map(|&extent| self.extent(extent)).collect();
-                let note = if self.func.element_bytes(array) == 1 { " of bytes" } else { "" };
+                let note = match self.func.element_width(array) {
+                    Width::I64 => String::new(),
+                    narrow => format!(" of {} bits", narrow.bits()),
+                };
                 format!("allocate {}{extents}{note}", self.program[array].name)
             }
             Op::Load(array, _) => format!("load {} at {operands}", self.program[array].name),
@@ -202,6 +212,6 @@ fn binary_name(op: Binary) -> &'static str {
         Binary::Shl => "shl",
         Binary::Shr => "shr",
         Binary::Sar => "sar",
-        Binary::Width => "width",
+        Binary::BitLength => "bit.length",
     }
 }

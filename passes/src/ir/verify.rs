@@ -13,7 +13,7 @@
 use cranelift_entity::{EntityRef, EntitySet};
 use whilec_lang::ast::ArrayId;
 
-use super::{Binary, Block, Function, Op, Type, Value};
+use super::{Binary, Block, Function, Op, Type, Value, Width};
 use crate::analysis::{Cfg, Dominators};
 
 /// A broken invariant of the IR, which is a bug in the pass that ran last.
@@ -110,16 +110,23 @@ impl Verifier<'_> {
         let data = &self.func[inst];
         let ty = |value: Value| self.func[value].ty;
         let all = |wanted| data.op.operands().into_iter().all(|operand| ty(operand) == wanted);
+        let suits = |array, moved: Type| {
+            moved.lane_width().is_none_or(|width| width == self.func.element_width(array))
+        };
         match data.op {
             Op::Const(_) | Op::Param | Op::Get(_) | Op::Set(..) | Op::Alias(_) => false,
             Op::Binary(Shl | Shr | Sar, a, count) => ty(a) == data.ty && ty(count) == Type::Int,
             Op::Binary(Add | Sub | Mul | And | Or | Xor, ..) | Op::Compare(..) | Op::Select(..) => {
                 all(data.ty)
             }
-            Op::Binary(NarrowMin | NarrowMax, ..) => all(Type::Vector) && data.ty == Type::Vector,
-            Op::Pack(..) => all(Type::Int) && data.ty == Type::Vector,
-            Op::Lane(_, lane) => all(Type::Vector) && data.ty == Type::Int && lane < 2,
-            Op::Load(_, address) | Op::Store(_, address, _) => ty(address) == Type::Int,
+            Op::Binary(NarrowMin | NarrowMax, ..) => all(data.ty) && data.ty != Type::Int,
+            Op::Pack(ref lanes) => {
+                all(Type::Int) && data.ty.lane_width().map(Width::lanes) == Some(lanes.len())
+            }
+            Op::Widen(vector, _) => ty(vector).widened() == Some(data.ty),
+            Op::Lane(_, lane) => all(Type::Vector(Width::I64)) && data.ty == Type::Int && lane < 2,
+            Op::Load(array, address) => ty(address) == Type::Int && suits(array, data.ty),
+            Op::Store(array, address, value) => ty(address) == Type::Int && suits(array, ty(value)),
             _ => all(Type::Int) && data.ty == Type::Int,
         }
     }

@@ -25,7 +25,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         let Op::Store(array, address, value) = func[store].op else { continue };
         let Some(step) = inductions
             .step(address, id)
-            .filter(|step| step.unsigned_abs() == func.element_bytes(array) as u64)
+            .filter(|step| step.unsigned_abs() == func.element_width(array).bytes() as u64)
         else {
             continue;
         };

@@ -90,7 +90,7 @@ passes! {
     Loads, loads: "does not read an array element whose value is at hand";
     Presume, presume: "copies a loop for the usual case of small inputs that are not negative";
     Ranges, ranges: "removes the checks, tests and sign corrections that ranges make needless";
-    Shrink, shrink: "stores an array of small numbers in one byte an element";
+    Shrink, shrink: "stores an array of small numbers in fewer bytes an element";
     Divisible, divisible: "tests divisibility by a constant with a multiplication";
     Reciprocal, reciprocal: "divides by a constant or invariant by multiplying with its reciprocal";
     Divide, divide: "gets quotient and remainder from one division, in 32 bits where they fit";
@@ -100,7 +100,7 @@ passes! {
     Closedform, closedform: "replaces a loop that adds up polynomials with a formula";
     Reassociate, reassociate: "regroups sums, products and addresses so that more is invariant";
     Fill, fill: "fills consecutive elements with one call";
-    Vectorize, vectorize: "does two iterations of a simple loop with each instruction";
+    Vectorize, vectorize: "does several iterations of a simple loop with each instruction";
     Version, version: "replaces the checks in a loop with one test before it";
     Promote, promote: "keeps an element that a loop updates in a register";
     Backend, backend: "turns on Cranelift's own optimizer";

@@ -107,7 +107,7 @@ fn choose_factor(
     context: &mut Context,
 ) -> Result<u32, &'static str> {
     let size = func.size_of(&counted.blocks);
-    if func.insts_of(&counted.blocks).iter().any(|&inst| func[inst].ty == Type::Vector) {
+    if func.insts_of(&counted.blocks).iter().any(|&inst| func[inst].ty != Type::Int) {
         // `vectorize` has unrolled it already.
         return Ok(1);
     }

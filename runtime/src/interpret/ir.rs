@@ -7,19 +7,17 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use whilec_lang::Site;
 use whilec_lang::ast::ArrayId;
 use whilec_passes::ir::{
-    Binary, Block, Edge, Exit, Extent, Function, Op, Piece, Type, Value, reciprocal,
+    Binary, Block, Edge, Exit, Extent, Function, Half, Op, Piece, Type, Value, Width, reciprocal,
 };
 
+use super::register::{Register, unsigned};
 use super::{Counts, Operation};
 use crate::error::Abort;
 use crate::host::{self, Bounds, Host, Item};
 
-/// A vector, or a number in the first lane.
-type Lanes = [i64; 2];
-
 /// Runs a function, and gives the final values that are shown.
 pub fn run(host: &mut Host, function: &Function) -> (Result<Vec<i64>, Abort>, Counts) {
-    let constant = |index| [function.constant(Value::new(index)).unwrap_or(0); 2];
+    let constant = |index| Register::of_number(function.constant(Value::new(index)).unwrap_or(0));
     let mut machine = Machine {
         function,
         host,
@@ -34,9 +32,9 @@ pub fn run(host: &mut Host, function: &Function) -> (Result<Vec<i64>, Abort>, Co
 struct Machine<'a, 'h> {
     function: &'a Function,
     host: &'a mut Host<'h>,
-    values: Vec<Lanes>,
+    values: Vec<Register>,
     /// Where an edge's arguments wait, as all its parameters are assigned at once.
-    arguments: Vec<Lanes>,
+    arguments: Vec<Register>,
     /// How often each block ran to its end. Counting blocks is cheaper than counting operations.
     completed: SecondaryMap<Block, u64>,
     /// The operations of the block that failed, if one did.
@@ -82,8 +80,8 @@ impl Machine<'_, '_> {
     fn execute(&mut self, inst: Value) -> Result<(), Abort> {
         let data = &self.function[inst];
         let number = match data.op {
-            _ if data.ty == Type::Vector && data.op.has_result() => {
-                self.values[inst.index()] = self.vector(&data.op, data.site)?;
+            _ if let Type::Vector(width) = data.ty => {
+                self.values[inst.index()] = self.vector(&data.op, width, data.site)?;
                 return Ok(());
             }
             Op::Input(var) => self.host.initial[var.index()],
@@ -94,7 +92,7 @@ impl Machine<'_, '_> {
                 i64::from(operator.overflows(self.int(a), self.int(b)))
             }
             Op::Reciprocal(divisor) => reciprocal(self.int(divisor)),
-            Op::Lane(vector, lane) => self.values[vector.index()][usize::from(lane)],
+            Op::Lane(vector, lane) => self.values[vector.index()].lane(Width::I64, lane.into()),
             Op::Check(cmp, a, b, _) if cmp.holds(self.int(a), self.int(b)) => return Ok(()),
             Op::Check(_, a, _, failure) => {
                 return Err(self.host.failure(failure, self.int(a), data.site));
@@ -102,15 +100,12 @@ impl Machine<'_, '_> {
             Op::Allocate(array, ref extents) => self.allocate(array, extents, data.site)?,
             Op::Load(array, address) => self.elements(array, address, 1, data.site)?[0],
             Op::Store(array, address, value) => {
-                let lanes = self.values[value.index()];
-                match self.function[value].ty {
-                    Type::Int => {
-                        self.elements(array, address, 1, data.site)?[0] =
-                            self.as_stored(array, value)
-                    }
-                    Type::Vector => {
-                        self.elements(array, address, 2, data.site)?.copy_from_slice(&lanes);
-                    }
+                let register = self.values[value.index()];
+                if let Type::Vector(width) = self.function[value].ty {
+                    let elements = self.elements(array, address, width.lanes(), data.site)?;
+                    elements.iter_mut().zip(0..).for_each(|(it, i)| *it = register.lane(width, i));
+                } else {
+                    self.elements(array, address, 1, data.site)?[0] = self.as_stored(array, value);
                 }
                 return Ok(());
             }
@@ -123,30 +118,45 @@ impl Machine<'_, '_> {
             }
             Op::Read => self.host.read(data.site)?,
             Op::Print(ref pieces) => return self.print(pieces),
-            Op::Const(_) | Op::Param | Op::Pack(..) | Op::Get(_) | Op::Set(..) | Op::Alias(_) => {
+            Op::Const(_)
+            | Op::Param
+            | Op::Pack(..)
+            | Op::Widen(..)
+            | Op::Get(_)
+            | Op::Set(..)
+            | Op::Alias(_) => {
                 return Err(misplaced(&data.op, data.site));
             }
         };
-        self.values[inst.index()] = [number; 2];
+        self.values[inst.index()] = Register::of_number(number);
         Ok(())
     }
 
     /// The result of an operation that gives a vector.
-    fn vector(&mut self, op: &Op, site: Site) -> Result<Lanes, Abort> {
-        let lane = |value: Value, lane: usize| self.values[value.index()][lane];
+    fn vector(&mut self, op: &Op, width: Width, site: Site) -> Result<Register, Abort> {
+        let lane = |value: Value, lane: usize| {
+            let own_width = self.function[value].ty.lane_width().unwrap_or_default();
+            self.values[value.index()].lane(own_width, lane)
+        };
+        let each = |number: &dyn Fn(usize) -> i64| Register::of_lanes(width, number);
         Ok(match *op {
-            Op::Binary(shift @ (Binary::Shl | Binary::Shr | Binary::Sar), a, by) => {
-                [0, 1].map(|i| shift.apply(lane(a, i), self.int(by)))
-            }
-            Op::Binary(operator, a, b) => [0, 1].map(|i| operator.apply(lane(a, i), lane(b, i))),
-            Op::Compare(cmp, a, b) => [0, 1].map(|i| -i64::from(cmp.holds(lane(a, i), lane(b, i)))),
+            Op::Binary(shift @ (Binary::Shl | Binary::Shr | Binary::Sar), a, by) => each(&|i| {
+                let number = lane(a, i);
+                let bits =
+                    if shift == Binary::Shr { unsigned(width, number) as i64 } else { number };
+                shift.apply(bits, self.int(by) & (width.bits() - 1))
+            }),
+            Op::Binary(operator, a, b) => each(&|i| operator.apply(lane(a, i), lane(b, i))),
+            Op::Compare(cmp, a, b) => each(&|i| -i64::from(cmp.holds(lane(a, i), lane(b, i)))),
             Op::Select(mask, a, b) => {
-                [0, 1].map(|i| lane(a, i) & lane(mask, i) | lane(b, i) & !lane(mask, i))
+                each(&|i| lane(a, i) & lane(mask, i) | lane(b, i) & !lane(mask, i))
             }
-            Op::Pack(a, b) => [self.int(a), self.int(b)],
+            Op::Pack(ref numbers) => each(&|i| self.int(numbers[i])),
+            Op::Widen(vector, Half::Low) => each(&|i| lane(vector, i)),
+            Op::Widen(vector, Half::High) => each(&|i| lane(vector, width.lanes() + i)),
             Op::Load(array, address) => {
-                let elements = self.elements(array, address, 2, site)?;
-                [elements[0], elements[1]]
+                let elements = self.elements(array, address, width.lanes(), site)?;
+                Register::of_lanes(width, |i| elements[i])
             }
             _ => return Err(misplaced(op, site)),
         })
@@ -164,7 +174,7 @@ impl Machine<'_, '_> {
     fn print(&mut self, pieces: &[Piece]) -> Result<(), Abort> {
         self.host.print(pieces.iter().map(|piece| match piece {
             Piece::Text(text) => Item::Text(text),
-            Piece::Number(number) => Item::Number(self.values[number.index()][0]),
+            Piece::Number(number) => Item::Number(self.values[number.index()].number()),
         }))
     }
 
@@ -177,7 +187,7 @@ impl Machine<'_, '_> {
         site: Site,
     ) -> Result<&mut [i64], Abort> {
         let offset = self.int(address).wrapping_sub(base_address(array));
-        let size = self.function.element_bytes(array);
+        let size = self.function.element_width(array).bytes();
         let (program, elements) = (self.host.program, &mut self.host.arrays[array].elements);
         usize::try_from(offset / size)
             .ok()
@@ -191,12 +201,11 @@ impl Machine<'_, '_> {
 
     /// What is left of a number in an element of the array. It is all of it, unless a pass is wrong.
     fn as_stored(&self, array: ArrayId, value: Value) -> i64 {
-        let number = self.int(value);
-        if self.function.element_bytes(array) == 1 { (number as i8).into() } else { number }
+        self.function.element_width(array).wrap(self.int(value))
     }
 
     fn int(&self, value: Value) -> i64 {
-        self.values[value.index()][0]
+        self.values[value.index()].number()
     }
 
     fn into_counts(mut self) -> Counts {

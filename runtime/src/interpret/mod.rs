@@ -3,6 +3,7 @@
 mod ast;
 mod counts;
 mod ir;
+mod register;
 
 pub(crate) use ast::run as ast;
 pub use ast::{Moment, Observation};

@@ -58,23 +58,15 @@ pub enum Import {
     Print,
     Read,
     Allocate,
-    /// `(address, count, value)`
+    /// `(address, count, value, bytes of an element)`
     Fill,
-    /// The same, for an array of bytes.
-    FillBytes,
     /// `(divisor) -> multiplier`
     Reciprocal,
 }
 
 impl Import {
-    pub const ALL: [Import; 6] = [
-        Import::Print,
-        Import::Read,
-        Import::Allocate,
-        Import::Fill,
-        Import::FillBytes,
-        Import::Reciprocal,
-    ];
+    pub const ALL: [Import; 5] =
+        [Import::Print, Import::Read, Import::Allocate, Import::Fill, Import::Reciprocal];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -82,7 +74,6 @@ impl Import {
             Import::Read => "read",
             Import::Allocate => "allocate",
             Import::Fill => "fill",
-            Import::FillBytes => "fill_bytes",
             Import::Reciprocal => "reciprocal",
         }
     }
@@ -91,7 +82,7 @@ impl Import {
     pub fn arity(self) -> (usize, usize) {
         match self {
             Import::Print | Import::Read | Import::Allocate => (2, 1),
-            Import::Fill | Import::FillBytes => (3, 0),
+            Import::Fill => (4, 0),
             Import::Reciprocal => (1, 1),
         }
     }

@@ -125,7 +125,6 @@ fn address_of(import: Import) -> *const u8 {
     match import {
         Import::Print | Import::Read | Import::Allocate => request as *const u8,
         Import::Fill => fill as *const u8,
-        Import::FillBytes => fill_bytes as *const u8,
         Import::Reciprocal => reciprocal as *const u8,
     }
 }
@@ -172,26 +171,18 @@ fn serve(host: &mut Host, request: &Request, operands: &mut [i64]) -> Result<(),
 }
 
 /// # Safety
-/// If `count` is positive, that many elements of one array start at `address`.
-unsafe extern "C" fn fill(address: *mut i64, count: i64, value: i64) {
-    if count <= 0 {
-        return;
-    }
+/// If `count` is positive, that many elements of one array start at `address`, each of `size` bytes.
+unsafe extern "C" fn fill(address: *mut u8, count: i64, value: i64, size: usize) {
+    let Ok(count @ 1..) = usize::try_from(count) else { return };
     // SAFETY: the caller promises the elements, and nothing else refers to them during the call.
-    let elements = unsafe { slice::from_raw_parts_mut(address, count as usize) };
-    // With a literal, the fill becomes a `memset`, which uses the widest stores there are.
-    match value {
-        0 => elements.fill(0),
-        _ => elements.fill(value),
-    }
-}
-
-/// # Safety
-/// If `count` is positive, that many bytes of one array start at `address`.
-unsafe extern "C" fn fill_bytes(address: *mut u8, count: i64, value: i64) {
-    if count > 0 {
-        // SAFETY: the caller promises the bytes, and nothing else refers to them during the call.
-        unsafe { address.write_bytes(value as u8, count as usize) }
+    unsafe {
+        match size {
+            // A `memset` uses the widest stores there are.
+            _ if size == 1 || value == 0 => address.write_bytes(value as u8, count * size),
+            2 => slice::from_raw_parts_mut(address.cast(), count).fill(value as i16),
+            4 => slice::from_raw_parts_mut(address.cast(), count).fill(value as i32),
+            _ => slice::from_raw_parts_mut(address.cast(), count).fill(value),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Intervals, and what each operator does to them.
 
-use crate::ir::{Binary, Cmp};
+use crate::ir::{Binary, Cmp, Width};
 
 /// The numbers from `low` to `high`, both included. Never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +39,13 @@ impl Interval {
     /// The largest distance from 0.
     pub fn magnitude(self) -> u64 {
         self.low.unsigned_abs().max(self.high.unsigned_abs())
+    }
+
+    /// The narrowest width that holds all its numbers.
+    pub fn width(self) -> Width {
+        let holds =
+            |width: &Width| width.wrap(self.low) == self.low && width.wrap(self.high) == self.high;
+        Width::ALL.into_iter().find(holds).unwrap_or(Width::I64)
     }
 
     pub fn join(self, other: Self) -> Self {

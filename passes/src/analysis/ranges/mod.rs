@@ -57,6 +57,11 @@ pub(crate) struct DivisionRanges {
 }
 
 impl Ranges {
+    /// The interval of a value or a constant.
+    pub fn of(&self, func: &Function, value: Value) -> Interval {
+        func.constant(value).map_or(self.intervals[value], Interval::point)
+    }
+
     pub fn new(func: &Function, inputs: Inputs) -> Self {
         let mut walker = walk::Walker::new(func, inputs);
         let patience = if func.is_huge() { PATIENCE_IF_HUGE } else { PATIENCE };

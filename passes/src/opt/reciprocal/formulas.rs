@@ -5,7 +5,7 @@
 //! times `x`, stays too small to reach the next whole number. A negative `x` comes out one too low.
 
 use crate::analysis::{DivisionRanges, Interval};
-use crate::ir::{Binary, Builder, Op, Operand, Value};
+use crate::ir::{Binary, Builder, Op, Operand, Value, Width};
 
 /// `x / divisor` or `x % divisor`, for a divisor that is neither 0 nor a power of two.
 pub(super) fn by_constant(
@@ -16,15 +16,20 @@ pub(super) fn by_constant(
     range: Interval,
 ) -> Value {
     let magnitude = divisor.abs();
-    let (multiplier, shift) = multiplier(magnitude as u64, range.magnitude());
-    let high = if range.low >= 0 {
-        build.binary(Binary::MulHighUnsigned, x, multiplier)
+    let floor = if let Some(short) = ShortReciprocal::new(magnitude, range) {
+        let product = build.mul(x, short.multiplier);
+        build.binary(Binary::Sar, product, short.shift)
     } else {
-        let high = build.binary(Binary::MulHigh, x, multiplier);
-        // A multiplier with its top bit set was taken for 2⁶⁴ less than it is.
-        if multiplier < 0 { build.add(high, x) } else { high }
+        let (multiplier, shift) = multiplier(magnitude as u64, range.magnitude());
+        let high = if range.low >= 0 {
+            build.binary(Binary::MulHighUnsigned, x, multiplier)
+        } else {
+            let high = build.binary(Binary::MulHigh, x, multiplier);
+            // A multiplier with its top bit set was taken for 2⁶⁴ less than it is.
+            if multiplier < 0 { build.add(high, x) } else { high }
+        };
+        build.binary(Binary::Sar, high, shift)
     };
-    let floor = build.binary(Binary::Sar, high, shift);
     let quotient = round_toward_zero(build, floor, x, range);
     if op == Binary::Div {
         build.mul(quotient, divisor.signum())
@@ -35,13 +40,36 @@ pub(super) fn by_constant(
 
 /// The multiplier with the smallest shift beyond 64 that is exact for dividends up to `largest`.
 fn multiplier(divisor: u64, largest: u64) -> (i64, i64) {
-    let candidates = (0..=divisor.ilog2()).map(|shift| {
-        let power = 1_u128 << (64 + shift);
-        let multiplier = power / u128::from(divisor) + 1;
-        let excess = multiplier * u128::from(divisor) - power;
-        (excess * u128::from(largest) < power).then_some((multiplier as i64, i64::from(shift)))
-    });
-    candidates.flatten().next().expect("the last shift is exact for every dividend")
+    let mut shifts = 0..=divisor.ilog2();
+    let found = shifts.find_map(|shift| Some((exact(divisor, 64 + shift, largest)?, shift.into())));
+    found.expect("the last shift is exact for every dividend")
+}
+
+/// The low 64 bits of the number just above 2ᵖ / `divisor`, if it is exact up to `largest`.
+fn exact(divisor: u64, p: u32, largest: u64) -> Option<i64> {
+    let power = 1_u128 << p;
+    let multiplier = power / u128::from(divisor) + 1;
+    let excess = multiplier * u128::from(divisor) - power;
+    (excess * u128::from(largest) < power).then_some(multiplier as i64)
+}
+
+/// For a dividend so small that the whole product fits in 32 bits, and so in a vector's lane.
+pub(in crate::opt) struct ShortReciprocal {
+    multiplier: i64,
+    shift: i64,
+    pub product: Interval,
+}
+
+impl ShortReciprocal {
+    pub fn new(divisor: i64, dividend: Interval) -> Option<Self> {
+        if divisor < 1 || dividend.low < 0 {
+            return None;
+        }
+        let (multiplier, shift) = (0..32)
+            .find_map(|p| Some((exact(divisor as u64, p, dividend.magnitude())?, p.into())))?;
+        let product = Interval::exact(Binary::Mul, dividend, Interval::point(multiplier))?;
+        (product.width() <= Width::I32).then_some(ShortReciprocal { multiplier, shift, product })
+    }
 }
 
 /// What is computed of a divisor before its loop.
@@ -58,7 +86,7 @@ impl Prepared {
         let sign = build.binary(Binary::Sar, divisor, 63);
         let magnitude = with_sign(build, divisor, sign);
         let below = build.sub(magnitude, 1);
-        let log = build.binary(Binary::Width, below, 1);
+        let log = build.binary(Binary::BitLength, below, 1);
         Prepared {
             sign,
             magnitude,
@@ -115,6 +143,15 @@ mod tests {
     use super::*;
     use crate::ir::exponent;
     use crate::samples::{dividend_and_divisor, folded};
+
+    #[test]
+    fn a_short_reciprocal_is_exact_for_its_whole_range() {
+        for (d, largest) in (3..200).flat_map(|d| [255, 2295, 32_767].map(|largest| (d, largest))) {
+            let short = ShortReciprocal::new(d, Interval::new(0, largest)).unwrap();
+            let wrong = (0..=largest).find(|x| (x * short.multiplier) >> short.shift != x / d);
+            assert_eq!(wrong, None, "dividing by {d}, up to {largest}");
+        }
+    }
 
     #[test]
     fn multiplying_agrees_with_dividing() {

@@ -16,6 +16,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use self::formulas::Prepared;
+pub(super) use self::formulas::ShortReciprocal;
 use super::Context;
 use super::loop_choice::all_loops;
 use crate::analysis::{Counter, Loop, Loops, SimpleLoop};

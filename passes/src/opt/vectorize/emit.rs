@@ -2,18 +2,21 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::plan::{NEAR_BYTES, Plan, Reduction};
+use super::addresses::NEAR_ELEMENTS;
+use super::plan::Plan;
+use super::reduction::{Kind, Reduction};
+use super::sequence;
 use crate::analysis::Carried;
-use crate::ir::{Binary, Block, Builder, Cmp, Edge, Exit, Function, Op, Origin, Type, Value};
+use crate::ir::{
+    Binary, Block, Builder, Cmp, Edge, Exit, Function, Op, Origin, Type, Value, Width,
+};
 use crate::transform::counted::CountedLoop;
 use crate::transform::recurrence::{Recurrence, Recurrences};
-
-const LANES: i64 = 2;
 
 pub(super) fn vector_loop(func: &mut Function, counted: &mut CountedLoop, plan: &Plan) {
     let header = counted.simple.header;
     let site = func[header].site;
-    let per_round = LANES * i64::from(plan.copies);
+    let per_round = plan.width.lanes() as i64 * i64::from(plan.copies);
     let build = &mut counted.recurrences.before(func);
     let passes = counted.sure_passes(build);
     let iterations = build.binary(Binary::And, passes, -per_round);
@@ -36,24 +39,7 @@ pub(super) fn vector_loop(func: &mut Function, counted: &mut CountedLoop, plan: 
     };
     let zero = func.int(0);
     let offset = emitter.carry(func, zero);
-    let mut subtotals = vec![Vec::new(); plan.reductions.len()];
-    for copy in 0..plan.copies {
-        emitter.copy = copy;
-        emitter.vectors.clear();
-        // Each copy has subtotals of its own, so that it need not wait for the one before.
-        let totals: Vec<_> = plan
-            .reductions
-            .iter()
-            .map(|&(carried, kind)| emitter.begin(func, carried, kind))
-            .collect();
-        plan.work.iter().for_each(|&inst| emitter.inst(func, inst, offset));
-        for ((total, (carried, _)), subtotals) in
-            totals.into_iter().zip(&plan.reductions).zip(&mut subtotals)
-        {
-            emitter.next.insert(total, emitter.vectors[&carried.next]);
-            subtotals.push(emitter.vectors[&carried.next]);
-        }
-    }
+    let subtotals = emitter.round(func, offset);
     let Emitter { starts, mut next, sequences, .. } = emitter;
 
     let mut build = func.at_end(body, site);
@@ -84,8 +70,9 @@ fn may_run(
     for &(a, b) in &plan.must_differ {
         let (a, b) = (counted.recurrences.first(build, a), counted.recurrences.first(build, b));
         let distance = build.sub(a, b);
-        let raised = build.add(distance, NEAR_BYTES);
-        let is_far = build.compare(Cmp::Below, 2 * NEAR_BYTES, raised);
+        let near = NEAR_ELEMENTS * plan.width.bytes();
+        let raised = build.add(distance, near);
+        let is_far = build.compare(Cmp::Below, 2 * near, raised);
         condition = build.both(condition, is_far);
     }
     condition
@@ -101,28 +88,19 @@ fn hand_over(
 ) -> Edge {
     let carried: Vec<_> = counted.simple.carried(build.func).collect();
     let args = carried.into_iter().map(|Carried { param, start, .. }| {
-        let Some(index) = plan.reductions.iter().position(|(carried, _)| carried.param == param)
-        else {
+        let Some(index) = plan.reductions.iter().position(|it| it.carried.param == param) else {
             return counted.recurrences.after(build, param, iterations);
         };
-        let kind = plan.reductions[index].1;
+        let kind = plan.reductions[index].kind;
         let (first, rest) = (subtotals[index][0], &subtotals[index][1..]);
-        let vector =
-            rest.iter().fold(first, |total, &subtotal| combine(build, kind, total, subtotal));
+        let vector = rest.iter().fold(first, |total, &part| kind.combine(build, total, part));
+        let vector = kind.widen(build, vector);
         (0..2).fold(start, |total, lane| {
             let part = build.emit(Op::Lane(vector, lane));
-            combine(build, kind, total, part)
+            kind.combine(build, total, part)
         })
     });
     Edge { target: counted.simple.header, args: args.collect() }
-}
-
-fn combine(build: &mut Builder, kind: Reduction, a: Value, b: Value) -> Value {
-    if kind == Reduction::Sum {
-        return build.add(a, b);
-    }
-    let is_less = build.compare(Cmp::Lt, a, b);
-    if kind == Reduction::Least { build.select(is_less, a, b) } else { build.select(is_less, b, a) }
 }
 
 struct Emitter<'a> {
@@ -155,13 +133,48 @@ impl Emitter<'_> {
         func.add_param(self.body, func[start].ty, None)
     }
 
-    /// Starts a subtotal at a value that changes no result.
-    fn begin(&mut self, func: &mut Function, carried: Carried, kind: Reduction) -> Value {
-        let neutral = if kind == Reduction::Sum { func.int(0) } else { carried.start };
-        let start = self.splat(func, neutral);
-        let total = self.carry(func, start);
-        self.vectors.insert(carried.param, total);
-        total
+    /// Writes every copy of the body, and gives the subtotals of each reduction after them.
+    fn round(&mut self, func: &mut Function, offset: Value) -> Vec<Vec<Value>> {
+        let plan = self.plan;
+        // A sum would overflow a narrow lane in time, so it starts afresh in each round.
+        let restarts = |it: &Reduction| it.kind == Kind::Sum && plan.width < Width::I64;
+        let mut subtotals = vec![Vec::new(); plan.reductions.len()];
+        for copy in 0..plan.copies {
+            self.copy = copy;
+            self.vectors.clear();
+            for (reduction, earlier) in plan.reductions.iter().zip(&mut subtotals) {
+                let neutral =
+                    if reduction.kind == Kind::Sum { func.int(0) } else { reduction.carried.start };
+                let neutral = self.splat(func, neutral);
+                // Subtotals of its own spare each copy from waiting for the one before.
+                let total = if restarts(reduction) {
+                    earlier.pop().unwrap_or(neutral)
+                } else {
+                    self.carry(func, neutral)
+                };
+                self.vectors.insert(reduction.carried.param, total);
+            }
+            plan.work.iter().for_each(|&inst| self.inst(func, inst, offset));
+            for (Reduction { carried, .. }, subtotals) in plan.reductions.iter().zip(&mut subtotals)
+            {
+                self.next.insert(self.vectors[&carried.param], self.vectors[&carried.next]);
+                subtotals.push(self.vectors[&carried.next]);
+            }
+        }
+        for (_, sums) in plan.reductions.iter().zip(&mut subtotals).filter(|(it, _)| restarts(it)) {
+            sums[0] = self.add_to_wide_total(func, sums[0]);
+        }
+        subtotals
+    }
+
+    fn add_to_wide_total(&mut self, func: &mut Function, narrow_sum: Value) -> Value {
+        let zero = self.in_setup(func).splat(Width::I64, 0);
+        let total = self.carry(func, zero);
+        let build = &mut func.at_end(self.body, func[narrow_sum].site);
+        let wide_sum = Kind::Sum.widen(build, narrow_sum);
+        let next = build.add(total, wide_sum);
+        self.next.insert(total, next);
+        next
     }
 
     fn inst(&mut self, func: &mut Function, inst: Value, offset: Value) {
@@ -200,7 +213,7 @@ impl Emitter<'_> {
                 let build = &mut self.in_setup(func);
                 let address = self.recurrences.first(build, address);
                 let element = build.emit(Op::Load(array, address));
-                self.vectors.insert(inst, build.emit(Op::Pack(element, element)));
+                self.vectors.insert(inst, build.splat(self.plan.width, element));
                 return;
             }
             Op::Load(array, address) => Op::Load(array, self.address(func, address, offset)),
@@ -209,7 +222,7 @@ impl Emitter<'_> {
             }
             _ => unreachable!("the plan holds only operations that have a vector form"),
         };
-        let ty = if op.has_result() { Type::Vector } else { Type::Int };
+        let ty = if op.has_result() { Type::Vector(self.plan.width) } else { Type::Int };
         let vector = func.append(self.body, op, func[inst].site, Origin::Derived);
         func.value_mut(vector).ty = ty;
         if matches!(func[inst].op, Op::Compare(..)) || self.joins_masks(func, inst) {
@@ -226,12 +239,13 @@ impl Emitter<'_> {
         matches!(func[inst].op, Op::Binary(Binary::And | Binary::Or, a, b) if self.masks.contains(&a) && self.masks.contains(&b))
     }
 
-    /// The lower of the two elements that this copy works on.
+    /// The lowest of the elements that this copy works on.
     fn address(&mut self, func: &mut Function, address: Value, offset: Value) -> Value {
         let first = self.recurrences.first(&mut self.in_setup(func), address);
         let mut build = func.at_end(self.body, func[address].site);
         let in_round = build.add(first, offset);
-        build.add(in_round, i64::from(self.copy) * LANES * self.plan.step + self.plan.step.min(0))
+        let (lanes, step) = (self.plan.width.lanes() as i64, self.plan.step);
+        build.add(in_round, i64::from(self.copy) * lanes * step + (lanes - 1) * step.min(0))
     }
 
     fn mask(&mut self, func: &mut Function, value: Value) -> Value {
@@ -243,14 +257,12 @@ impl Emitter<'_> {
         func.at_end(self.body, func[value].site).compare(Cmp::Ne, number, zero)
     }
 
-    /// The value in both iterations of this copy.
+    /// The value in each iteration of this copy.
     fn number(&mut self, func: &mut Function, value: Value) -> Value {
         if self.masks.contains(&value) {
-            return func.at_end(self.body, func[value].site).binary(
-                Binary::Shr,
-                self.vectors[&value],
-                63,
-            );
+            let zero = func.int(0);
+            let zero = self.splat(func, zero);
+            return func.at_end(self.body, func[value].site).sub(zero, self.vectors[&value]);
         }
         if let Some(&vector) = self.vectors.get(&value) {
             return vector;
@@ -270,45 +282,18 @@ impl Emitter<'_> {
         let build = &mut self.in_setup(func);
         *self.splats.entry(value).or_insert_with(|| {
             let number = self.recurrences.first(build, value);
-            build.emit(Op::Pack(number, number))
+            build.splat(self.plan.width, number)
         })
     }
 
-    /// A polynomial's recurrence over the rounds, for the two iterations of this copy.
+    /// A polynomial's recurrence over the rounds, for the iterations of this copy.
     fn first_differences(&mut self, func: &mut Function, value: Value) -> Recurrence {
+        let Plan { width, step, copies, .. } = *self.plan;
         let build = &mut self.in_setup(func);
-        let even = self.recurrences.of(build, value);
-        let odd = stepped(build, &even);
-        let mut lanes = [even, odd].map(|lane| at_double_pace(build, lane));
-        // The first lane is at the lower address, which a falling loop reaches second.
-        if self.plan.step < 0 {
-            lanes.reverse();
-        }
-        let pairs = lanes[0].iter().zip(&lanes[1]);
-        let first_copy: Recurrence =
-            pairs.map(|(&low, &high)| build.emit(Op::Pack(low, high))).collect();
-        let this_copy = (0..self.copy).fold(first_copy, |earlier, _| stepped(build, &earlier));
-        (0..self.plan.copies.ilog2()).fold(this_copy, |slower, _| at_double_pace(build, slower))
+        let scalar = self.recurrences.of(build, value);
+        let first_copy = sequence::in_lanes(build, scalar, width.lanes(), step);
+        let this_copy =
+            (0..self.copy).fold(first_copy, |earlier, _| sequence::stepped(build, &earlier));
+        sequence::at_pace(build, this_copy, copies)
     }
-}
-
-/// A recurrence as it stands one iteration later.
-fn stepped(build: &mut Builder, recurrence: &[Value]) -> Recurrence {
-    let mut later: Recurrence =
-        recurrence.windows(2).map(|pair| build.add(pair[0], pair[1])).collect();
-    later.extend(recurrence.last().copied());
-    later
-}
-
-/// The recurrence of every second value.
-fn at_double_pace(build: &mut Builder, mut recurrence: Recurrence) -> Recurrence {
-    let mut result = Recurrence::new();
-    while let [first, differences @ ..] = &recurrence[..] {
-        result.push(*first);
-        // Over two iterations, a value grows by its difference in the first and in the second.
-        let later = stepped(build, differences);
-        recurrence =
-            differences.iter().zip(later).map(|(&now, later)| build.add(now, later)).collect();
-    }
-    result
 }

@@ -1,4 +1,4 @@
-//! Vectorization: does two iterations of a simple counted loop with each instruction.
+//! Vectorization: does several iterations of a simple counted loop with each instruction.
 //!
 //! ```text
 //! while i < n do (s := s + A[i]; i := i + 1)
@@ -6,16 +6,25 @@
 //!       s := s₀ + s₁; while i < n do (s := s + A[i]; i := i + 1)
 //! ```
 //!
-//! Safety: two iterations may run side by side only if neither needs what the other computes.
+//! A vector holds two elements, or up to 16 of an array that `shrink` has made narrower.
+//!
+//! Safety: iterations may run side by side only if none needs what another computes.
 //! [`plan`] makes sure of that for variables, and for elements as far as it can before the run. One
-//! test before the loop covers the other elements and all the checks.
+//! test before the loop covers the other elements and all the checks. For narrow lanes, see [`lanes`].
 
+mod addresses;
 mod emit;
+mod lanes;
 mod plan;
+mod reduction;
+mod sequence;
 
 use super::Context;
 use super::loop_choice::counted_loops;
 use crate::ir::Function;
+
+/// The most copies of its body that a vector loop has.
+pub(super) const MOST_COPIES: u32 = 4;
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let mut plans = Vec::new();
@@ -27,7 +36,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         match plan::Plan::new(func, &counted).and_then(fits) {
             Ok(plan) => {
                 context.remarks.applied(site, |_| {
-                    "the iterations of this loop are independent, so each instruction now does two of them".into()
+                    format!("the iterations of this loop are independent, so each instruction now does {} of them", plan.width.lanes())
                 });
                 plans.push((counted, plan));
             }

@@ -2,8 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::{Carried, Inductions, Interval, Loop, memory};
-use crate::ir::{Binary, Cmp, ELEMENT_BYTES, Effect, Function, Op, Type, Value};
+use super::MOST_COPIES;
+use super::reduction::Reduction;
+use crate::analysis::{Carried, Inductions, Loop};
+use crate::ir::{Binary, Cmp, Effect, Function, Op, Type, Value, Width};
 use crate::transform::counted::CountedLoop;
 
 /// The most instructions that a loop may have.
@@ -12,11 +14,11 @@ const LARGEST_LOOP: usize = 80;
 const LARGEST_BODY: usize = 48;
 /// In a shorter loop, getting ready costs more than it saves.
 const FEWEST_ITERATIONS: u32 = 16;
-/// A load this close to a store that it follows would have to wait for it, even where it is right.
-pub(super) const NEAR_BYTES: i64 = 16 * ELEMENT_BYTES;
+/// The most iterations that a round of the vector loop does. Up to that many are left over.
+const LONGEST_ROUND: usize = 16;
 
 /// Why a loop is not vectorized, in words that end a sentence.
-type Refusal = &'static str;
+pub(super) type Refusal = &'static str;
 
 pub(super) struct Plan {
     /// The instructions to do on vectors, in order. Polynomials and invariants are not among them.
@@ -26,21 +28,15 @@ pub(super) struct Plan {
     pub told_by_sign: Vec<Value>,
     /// The minima and maxima of numbers that fit in 32 bits.
     pub narrow_extremes: FxHashMap<Value, Binary>,
-    pub reductions: Vec<(Carried, Reduction)>,
+    pub reductions: Vec<Reduction>,
     /// Pairs of addresses that must turn out to be far apart.
     pub must_differ: Vec<(Value, Value)>,
+    /// The width of the lanes, and of every element that the loop walks along.
+    pub width: Width,
     /// By how many bytes every address moves in an iteration.
     pub step: i64,
-    /// How many pairs of iterations the vector loop does each time round.
+    /// How many vectors of iterations the vector loop does each time round.
     pub copies: u32,
-}
-
-/// A variable that gathers something of each iteration, in an order that does not matter.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reduction {
-    Sum,
-    Least,
-    Greatest,
 }
 
 impl Plan {
@@ -64,35 +60,36 @@ impl Plan {
 
         let work = body.needed(&insts, &carried);
         work.iter().try_for_each(|&inst| body.has_vector_form(inst))?;
-        let mut uses = FxHashMap::<Value, u32>::default();
-        let operands = work.iter().flat_map(|&inst| func[inst].op.operands());
-        operands
-            .chain(carried.iter().map(|carried| carried.next))
-            .for_each(|used| *uses.entry(used).or_default() += 1);
-        let reductions =
-            carried.into_iter().map(|carried| Some((carried, body.reduction(carried, &uses)?)));
-        let reductions = reductions
-            .collect::<Option<Vec<_>>>()
+        let reductions = (body.reductions(carried, &work))
             .ok_or("each iteration needs a result of the one before")?;
-
         if work.is_empty() {
             return Err("it has no work that vectors could do");
         }
-        let (step, must_differ) = (body.common_step(&work)?, body.dependences(&work)?);
-        let copies =
-            [4, 2].into_iter().find(|&copies| work.len() * copies as usize <= LARGEST_BODY);
-        let told_by_sign = body.told_by_sign(&work);
-        let narrow_extremes =
-            work.iter().filter_map(|&inst| Some((inst, body.narrow_extreme(inst)?))).collect();
+        let (width, step) = body.common_step(&work)?;
+        let must_differ = body.dependences(&work, width)?;
+
+        let too_large = "it works with numbers that may not fit in the elements of its arrays";
+        if !work.iter().all(|&inst| body.works_in(inst, width)) {
+            return Err(too_large);
+        }
+        let is_short =
+            |copies| work.len() * copies <= LARGEST_BODY && width.lanes() * copies <= LONGEST_ROUND;
+        let copies = ([MOST_COPIES, 2, 1].into_iter())
+            .filter(|&copies| copies == 1 || is_short(copies as usize))
+            .find(|&copies| reductions.iter().all(|sum| body.has_room(sum, copies, width)))
+            .ok_or(too_large)?;
         Ok(Plan {
-            told_by_sign,
-            narrow_extremes,
+            told_by_sign: if width == Width::I64 { body.told_by_sign(&work) } else { Vec::new() },
+            narrow_extremes: (work.iter())
+                .filter_map(|&inst| Some((inst, body.narrow_extreme(inst)?)))
+                .collect(),
             work,
             checks,
             reductions,
             must_differ,
+            width,
             step,
-            copies: copies.unwrap_or(1),
+            copies,
         })
     }
 
@@ -102,14 +99,15 @@ impl Plan {
     }
 }
 
-struct Body<'a> {
-    func: &'a Function,
-    inductions: &'a Inductions,
-    id: Loop,
+/// The loop that is being planned.
+pub(super) struct Body<'a> {
+    pub func: &'a Function,
+    pub inductions: &'a Inductions,
+    pub id: Loop,
 }
 
 impl Body<'_> {
-    fn is_polynomial(&self, value: Value) -> bool {
+    pub fn is_polynomial(&self, value: Value) -> bool {
         self.func[value].ty == Type::Int && self.inductions.evolution(value, self.id).is_some()
     }
 
@@ -135,14 +133,8 @@ impl Body<'_> {
             return Err("it works on vectors already");
         }
         match *op {
-            Op::Binary(Add | Sub | And | Or | Xor, ..) => Ok(()),
+            Op::Binary(Add | Sub | Mul | And | Or | Xor, ..) => Ok(()),
             Op::Binary(Shl | Shr | Sar, _, count) if self.func.constant(count).is_some() => Ok(()),
-            Op::Binary(Mul, ..) => Ok(()),
-            Op::Load(array, _) | Op::Store(array, ..)
-                if self.func.element_bytes(array) != ELEMENT_BYTES =>
-            {
-                Err("one of its arrays is stored as bytes")
-            }
             Op::Compare(Cmp::Eq | Cmp::Ne | Cmp::Lt | Cmp::Le, ..)
             | Op::Select(..)
             | Op::Load(..)
@@ -151,117 +143,5 @@ impl Body<'_> {
             Op::Read | Op::Print(_) => Err("it reads or prints"),
             _ => Err("one of its operations, such as a division, has no vector form"),
         }
-    }
-
-    fn reduction(
-        &self,
-        Carried { param, next, .. }: Carried,
-        uses: &FxHashMap<Value, u32>,
-    ) -> Option<Reduction> {
-        let is_used = |value: Value, times| uses.get(&value) == Some(&times);
-        if let (Some((kind, [a, b])), &Op::Select(test, ..)) =
-            (self.extreme(next), &self.func[next].op)
-        {
-            let is_private = is_used(param, 2) && is_used(test, 1) && is_used(next, 1);
-            return ((a == param) != (b == param) && is_private).then_some(kind);
-        }
-        self.adds_to(next, param, &|value| is_used(value, 1)).then_some(Reduction::Sum)
-    }
-
-    /// Whether an instruction picks the lesser or the greater of two values, and which two.
-    fn extreme(&self, inst: Value) -> Option<(Reduction, [Value; 2])> {
-        let Op::Select(test, yes, no) = self.func[inst].op else { return None };
-        let Op::Compare(Cmp::Lt | Cmp::Le, low, high) = self.func[test].op else { return None };
-        match (yes, no) {
-            picked if picked == (low, high) => Some((Reduction::Least, [yes, no])),
-            picked if picked == (high, low) => Some((Reduction::Greatest, [yes, no])),
-            _ => None,
-        }
-    }
-
-    /// Whether `sum` is `total` plus other things, and nothing else sees a subtotal.
-    fn adds_to(&self, sum: Value, total: Value, is_private: &dyn Fn(Value) -> bool) -> bool {
-        let leads_on = |part| self.adds_to(part, total, is_private);
-        is_private(sum)
-            && match self.func[sum].op {
-                _ if self.is_polynomial(sum) => false,
-                Op::Binary(Binary::Add, a, b) => leads_on(a) || leads_on(b),
-                Op::Binary(Binary::Sub, a, _) => leads_on(a),
-                _ => sum == total,
-            }
-    }
-
-    fn interval(&self, value: Value) -> Interval {
-        self.func
-            .constant(value)
-            .map_or_else(|| self.func.ranges().intervals[value], Interval::point)
-    }
-
-    fn narrow_extreme(&self, inst: Value) -> Option<Binary> {
-        let (kind, operands) = self.extreme(inst)?;
-        let fits =
-            |Interval { low, high }| i32::try_from(low).is_ok() && i32::try_from(high).is_ok();
-        let op = if kind == Reduction::Least { Binary::NarrowMin } else { Binary::NarrowMax };
-        operands.into_iter().all(|operand| fits(self.interval(operand))).then_some(op)
-    }
-
-    fn told_by_sign(&self, work: &[Value]) -> Vec<Value> {
-        let func = self.func;
-        let sums =
-            work.iter().filter(|&&inst| matches!(func[inst].op, Op::Binary(Binary::Add, ..)));
-        let has_true_sign = |term: &Value| {
-            matches!(func[*term].op, Op::Compare(Cmp::Lt, a, b) if work.contains(term)
-                && Interval::exact(Binary::Sub, self.interval(a), self.interval(b)).is_some())
-        };
-        sums.flat_map(|&sum| func[sum].op.operands()).filter(has_true_sign).collect()
-    }
-
-    /// Every address must walk the same way, element by element. Only a load's may stand still.
-    fn common_step(&self, work: &[Value]) -> Result<i64, Refusal> {
-        let mut common = None;
-        for &inst in work {
-            let Some((_, address)) = self.func[inst].op.access() else { continue };
-            match self.inductions.step(address, self.id) {
-                Some(0) if self.func[inst].op.effect() == Effect::Reads => {}
-                Some(step)
-                    if step.unsigned_abs() == ELEMENT_BYTES as u64
-                        && *common.get_or_insert(step) == step => {}
-                _ => {
-                    return Err(
-                        "it does not walk its arrays element by element, all in one direction",
-                    );
-                }
-            }
-        }
-        Ok(common.unwrap_or(ELEMENT_BYTES))
-    }
-
-    /// The pairs of addresses in one array, one of them written, whose distance is not known yet.
-    fn dependences(&self, work: &[Value]) -> Result<Vec<(Value, Value)>, Refusal> {
-        let accesses: Vec<_> =
-            work.iter().filter_map(|&inst| Some((inst, self.func[inst].op.access()?))).collect();
-        let writes = |inst: Value| self.func[inst].op.effect() == Effect::Writes;
-        let mut unknown = Vec::new();
-        for (index, &(first, (array, a))) in accesses.iter().enumerate() {
-            for &(second, (other_array, b)) in &accesses[index + 1..] {
-                if array != other_array || !(writes(first) || writes(second)) {
-                    continue;
-                }
-                let step = self
-                    .inductions
-                    .step(a, self.id)
-                    .filter(|&step| Some(step) == self.inductions.step(b, self.id));
-                match (step, memory::distance(self.func, a, b)) {
-                    (Some(_), None) if !unknown.contains(&(a, b)) => unknown.push((a, b)),
-                    (Some(_), None | Some(0)) => {}
-                    (Some(_), Some(bytes)) if bytes.unsigned_abs() >= NEAR_BYTES as u64 => {}
-                    // Reading ahead of a later store gets the old value in either order.
-                    (Some(step), Some(bytes))
-                        if !writes(first) && bytes.signum() == step.signum() => {}
-                    _ => return Err("one iteration may write an element that the next one uses"),
-                }
-            }
-        }
-        Ok(unknown)
     }
 }

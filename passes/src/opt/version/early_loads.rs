@@ -83,7 +83,7 @@ pub(super) fn stays_inside(
     let Op::Load(array, address) = build.func[load].op else { return build.int(0) };
     let base = allocations[&array];
     let Op::Allocate(_, extents) = build.func[base].op.clone() else { return build.int(0) };
-    let element = build.int(build.func.element_bytes(array));
+    let element = build.int(build.func.element_width(array).bytes());
     let size = extents.iter().fold(element, |size, extent| {
         let length = extent.length(build);
         build.mul(size, length)

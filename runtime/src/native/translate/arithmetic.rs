@@ -1,8 +1,8 @@
-//! Operators and comparisons, on numbers and on vectors.
+//! Operators and comparisons. Most are the same for numbers and for vectors.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32X4, I64, I64X2};
-use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, InstBuilder};
 use whilec_lang::arithmetic::Arithmetic;
 use whilec_passes::ir::{Binary, Cmp, Op, Type, Value};
 
@@ -20,28 +20,12 @@ impl Translator<'_> {
         self.apply(operator, a, b)
     }
 
-    pub(super) fn vector_binary(&mut self, operator: Binary, a: Value, b: Value) -> clif::Value {
-        use Binary::*;
-        let (a, b) = (self.value(a), self.value(b));
-        if matches!(operator, Add | Sub | Mul | And | Or | Xor | Shl | Shr | Sar) {
-            return self.apply(operator, a, b);
-        }
-        if let NarrowMin | NarrowMax = operator {
-            let flags = MemFlagsData::new().with_endianness(Endianness::Little);
-            let [a, b] = [a, b].map(|vector| self.builder.ins().bitcast(I32X4, flags, vector));
-            let ins = self.builder.ins();
-            let halves = if operator == NarrowMin { ins.smin(a, b) } else { ins.smax(a, b) };
-            return self.builder.ins().bitcast(I64X2, flags, halves);
-        }
-        // Neither architecture has the rest for 64-bit lanes.
-        let [low, high] = [0, 1].map(|lane| {
-            let [a, b] = [a, b].map(|vector| self.builder.ins().extractlane(vector, lane));
-            self.apply(operator, a, b)
-        });
-        self.two_lanes(low, high)
-    }
-
-    fn apply(&mut self, operator: Binary, a: clif::Value, b: clif::Value) -> clif::Value {
+    pub(super) fn apply(
+        &mut self,
+        operator: Binary,
+        a: clif::Value,
+        b: clif::Value,
+    ) -> clif::Value {
         let ins = self.builder.ins();
         match operator {
             Binary::Add => ins.iadd(a, b),
@@ -57,10 +41,9 @@ impl Translator<'_> {
             Binary::Sar => ins.sshr(a, b),
             Binary::Div | Binary::Rem => self.divide(operator, a, b),
             Binary::NarrowDiv | Binary::NarrowRem => self.divide_narrow(operator, a, b),
-            Binary::NarrowMin | Binary::NarrowMax => {
-                unreachable!("{operator:?} works only on vectors")
-            }
-            Binary::Width => {
+            Binary::NarrowMin => ins.smin(a, b),
+            Binary::NarrowMax => ins.smax(a, b),
+            Binary::BitLength => {
                 let (zeros, bits) = (ins.clz(a), self.int(64));
                 let width = self.builder.ins().isub(bits, zeros);
                 self.builder.ins().smax(width, b)
@@ -92,7 +75,7 @@ impl Translator<'_> {
 
     pub(super) fn select(&mut self, condition: Value, a: Value, b: Value) -> clif::Value {
         let (a, b) = (self.value(a), self.value(b));
-        if self.function[condition].ty == Type::Vector {
+        if self.function[condition].ty != Type::Int {
             // Seen as a minimum or a maximum, it would take three instructions in place of a blend.
             let (mask, a) = (self.value(condition), self.opaque(a));
             return self.builder.ins().bitselect(mask, a, b);
@@ -115,19 +98,5 @@ impl Translator<'_> {
             Arithmetic::Rem => return self.int(0),
         };
         self.builder.ins().uextend(I64, flag)
-    }
-
-    pub(super) fn pack(&mut self, low: Value, high: Value) -> clif::Value {
-        let first = self.value(low);
-        if low == high {
-            return self.builder.ins().splat(I64X2, first);
-        }
-        let second = self.value(high);
-        self.two_lanes(first, second)
-    }
-
-    fn two_lanes(&mut self, low: clif::Value, high: clif::Value) -> clif::Value {
-        let vector = self.builder.ins().splat(I64X2, low);
-        self.builder.ins().insertlane(vector, high, 1)
     }
 }

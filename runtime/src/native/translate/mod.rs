@@ -4,31 +4,29 @@
 //! next to their user and folds them into an immediate or a conditional jump.
 
 mod arithmetic;
+mod arrays;
 mod division;
 mod host;
 mod placement;
 mod results;
+mod vectors;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I64, I64X2};
+use cranelift_codegen::ir::types::{I8, I8X16, I16X8, I32X4, I64, I64X2};
 use cranelift_codegen::ir::{
     self as clif, AbiParam, AliasRegionData, BlockArg, InstBuilder, MemFlagsData, Signature,
     SourceLoc, UserFuncName,
 };
 use cranelift_codegen::isa::TargetIsa;
+use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
-use cranelift_entity::{EntityRef, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use whilec_lang::Site;
-use whilec_lang::ast::{ArrayId, Program};
-use whilec_passes::ir::{Block, Cmp, Edge, Exit, Failure, Function, Heat, Op, Type, Value};
+use whilec_lang::ast::Program;
+use whilec_passes::ir::{Block, Cmp, Edge, Exit, Failure, Function, Heat, Op, Type, Value, Width};
 
 pub use self::placement::Pins;
 use super::abi::{FIRST_INPUT, Import, Stop, Tables};
-
-/// Cranelift's alias analysis keeps a word for each region in each block, so the arrays of a
-/// program that has more than this share regions.
-const ARRAY_REGIONS: usize = 16;
 
 /// The function in Cranelift's IR, with the tables that its numbers refer to.
 pub fn translate(
@@ -141,19 +139,22 @@ impl Translator<'_> {
         Some(match (&data.op, data.ty) {
             (&Op::Input(var), _) => self.input(var),
             (&Op::Binary(operator, a, b), Type::Int) => self.binary(operator, a, b),
-            (&Op::Binary(operator, a, b), Type::Vector) => self.vector_binary(operator, a, b),
+            (&Op::Binary(operator, a, b), Type::Vector(width)) => {
+                self.vector_binary(operator, width, a, b)
+            }
             (&Op::Compare(cmp, a, b), Type::Int) => {
                 let holds = self.compare(cmp, a, b);
                 self.builder.ins().uextend(I64, holds)
             }
-            (&Op::Compare(cmp, a, b), Type::Vector) => self.compare(cmp, a, b),
+            (&Op::Compare(cmp, a, b), Type::Vector(_)) => self.compare(cmp, a, b),
             (&Op::Select(condition, a, b), _) => self.select(condition, a, b),
             (&Op::Overflows(operator, a, b), _) => self.overflows(operator, a, b),
             (&Op::Reciprocal(divisor), _) => {
                 let divisor = self.value(divisor);
                 self.call(Import::Reciprocal, &[divisor])?
             }
-            (&Op::Pack(a, b), _) => self.pack(a, b),
+            (Op::Pack(lanes), ty) => self.pack(clif_type(ty), lanes),
+            (&Op::Widen(vector, half), _) => self.widen(vector, half),
             (&Op::Lane(vector, lane), _) => {
                 let vector = self.value(vector);
                 self.builder.ins().extractlane(vector, lane)
@@ -162,26 +163,14 @@ impl Translator<'_> {
                 self.check(cmp, a, b, failure, data.site);
                 return None;
             }
-            (&Op::Load(array, address), ty) => {
-                let (flags, address) = (self.array_flags(array), self.value(address));
-                match self.function.element_bytes(array) {
-                    1 => self.builder.ins().sload8(I64, flags, address, 0),
-                    _ => self.builder.ins().load(clif_type(ty), flags, address, 0),
-                }
-            }
+            (&Op::Load(array, address), ty) => self.load(array, address, ty),
             (&Op::Store(array, address, value), _) => {
-                let (address, value) = (self.value(address), self.value(value));
-                let flags = self.array_flags(array);
-                match self.function.element_bytes(array) {
-                    1 => self.builder.ins().istore8(flags, value, address, 0),
-                    _ => self.builder.ins().store(flags, value, address, 0),
-                };
+                self.store(array, address, value);
                 return None;
             }
             (&Op::Fill(array, address, count, value), _) => {
-                let arguments = [address, count, value].map(|operand| self.value(operand));
-                let is_bytes = self.function.element_bytes(array) == 1;
-                self.call(if is_bytes { Import::FillBytes } else { Import::Fill }, &arguments)?
+                self.fill(array, [address, count, value]);
+                return None;
             }
             (Op::Allocate(..), _) => self.request(Import::Allocate, data)?,
             (Op::Read, _) => self.request(Import::Read, data)?,
@@ -262,12 +251,6 @@ impl Translator<'_> {
         });
     }
 
-    /// The flags for an element. They do not say "aligned", since a vector may start at any.
-    fn array_flags(&mut self, array: ArrayId) -> MemFlagsData {
-        let program = self.program;
-        self.region_flags(1 + (array.index() % ARRAY_REGIONS) as u32, &program[array].name)
-    }
-
     fn region_flags(&mut self, user_id: u32, name: &str) -> MemFlagsData {
         let regions = &mut self.builder.func.dfg.alias_regions;
         let region = regions.get(user_id).unwrap_or_else(|| {
@@ -280,6 +263,9 @@ impl Translator<'_> {
 fn clif_type(ty: Type) -> clif::Type {
     match ty {
         Type::Int => I64,
-        Type::Vector => I64X2,
+        Type::Vector(Width::I8) => I8X16,
+        Type::Vector(Width::I16) => I16X8,
+        Type::Vector(Width::I32) => I32X4,
+        Type::Vector(Width::I64) => I64X2,
     }
 }

@@ -44,7 +44,7 @@ impl Pins {
                 });
                 wanted.extend(operands.filter(is_foreign));
                 stretch += u32::from(branches(op));
-                if matches!(op, Op::Binary(..) | Op::Select(..) | Op::Pack(..)) {
+                if matches!(op, Op::Binary(..) | Op::Select(..) | Op::Pack(..) | Op::Widen(..)) {
                     homes[inst] = Some(stretch);
                 }
             }
