@@ -30,8 +30,8 @@ pub struct Array {
     subscripts: &'static str,
 }
 
-/// A program declares those that it uses. All but `Z` are filled with assorted numbers.
-static ARRAYS: [Array; 11] = [
+/// A program declares those that it uses. All but `Y` and `Z` are filled with assorted numbers.
+static ARRAYS: [Array; 12] = [
     Array { name: "A", dimensions: "[n]", subscripts: "[#]" },
     Array { name: "B", dimensions: "[room]", subscripts: "[#]" },
     Array { name: "C", dimensions: "[n + 1]", subscripts: "[#]" },
@@ -42,6 +42,7 @@ static ARRAYS: [Array; 11] = [
     Array { name: "N", dimensions: "[n][-1..m - 2]", subscripts: "[#][~ - 1]" },
     Array { name: "Q", dimensions: "[n][room]", subscripts: "[#][#]" },
     Array { name: "T", dimensions: "[m][1..m][n]", subscripts: "[~][~ + 1][#]" },
+    Array { name: "Y", dimensions: "[n]", subscripts: "[#]" },
     Array { name: "Z", dimensions: "[n]", subscripts: "[#]" },
 ];
 
@@ -62,7 +63,7 @@ impl Writer {
             declarations += &format!("array {}{}; ", array.name, array.dimensions);
             if self.loops == Loops::Allowed {
                 let fill = self.pick(&["read @", "read @", "@ := (z1 * 37 + k) % 11 - 4"]);
-                if array.name != "Z" {
+                if !["Y", "Z"].contains(&array.name) {
                     before += &for_each_element(array, fill);
                 }
                 after += &for_each_element(array, "print @");
