@@ -86,7 +86,7 @@ impl Pipeline {
         let mut context = Context::new(func, remarks, unroll_factor);
         let mut compact_size = func.value_count();
         for (index, &pass) in self.passes.iter().enumerate() {
-            context.renew_budget();
+            context.start_pass(self.passes[index + 1..].contains(&pass));
             // A level repeats passes only to clean up, which a huge function does without.
             let is_spared = func.is_huge() && self.passes == O2 && O2[..index].contains(&pass);
             let changed = !is_spared && pass.run(func, &mut context);
@@ -94,7 +94,7 @@ impl Pipeline {
                 tidy(func);
                 compact_if_large(func, &mut compact_size);
             }
-            let remarks = context.remarks.take(pass, self.passes[index + 1..].contains(&pass));
+            let remarks = context.remarks.take(pass, context.runs_again);
             observe(Step { pass, changed, function: func, remarks });
         }
     }

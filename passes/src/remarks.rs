@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use whilec_lang::Site;
 
 use crate::Pass;
-use crate::ir::{Origin, ValueData};
+use crate::ir::{Coverage, Origin, ValueData};
 
 /// One thing that a pass did or declined to do.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -20,22 +20,32 @@ pub struct Remark {
 }
 
 /// What a remark is about: a value, or a piece of source such as a loop's test.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub(crate) struct Subject {
     site: Site,
     origin: Origin,
+    coverage: Coverage,
 }
 
 impl From<&ValueData> for Subject {
     fn from(value: &ValueData) -> Self {
-        Subject { site: value.site, origin: value.origin }
+        Subject { site: value.site, origin: value.origin, coverage: value.coverage }
     }
 }
 
 impl From<Site> for Subject {
     fn from(site: Site) -> Self {
-        Subject { site, origin: Origin::Written }
+        Subject { site, origin: Origin::Written, coverage: Coverage::All }
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Applied,
+    /// Declined for a reason that no later pass can remove.
+    Barred,
+    /// Declined as things stand.
+    Declined,
 }
 
 /// Takes remarks from the passes. Each message is a function of the quoted source, so that none is
@@ -44,8 +54,10 @@ impl From<Site> for Subject {
 pub(crate) struct Remarks<'s> {
     /// The source text, if somebody listens.
     source: Option<&'s str>,
-    said: Vec<(bool, Subject, String)>,
-    reported: FxHashSet<(Pass, Subject, bool)>,
+    said: Vec<(Verdict, Subject, String)>,
+    reported: FxHashSet<(Pass, Site, Origin, bool)>,
+    /// The source that is sure to fail, and so has no value to speak of.
+    failing: FxHashSet<Site>,
 }
 
 const LONGEST_QUOTE: usize = 60;
@@ -60,52 +72,83 @@ impl<'s> Remarks<'s> {
     }
 
     pub fn applied(&mut self, subject: impl Into<Subject>, message: impl FnOnce(&str) -> String) {
-        self.say(true, subject.into(), message);
+        self.say(Verdict::Applied, subject.into(), message);
     }
 
     pub fn declined(&mut self, subject: impl Into<Subject>, message: impl FnOnce(&str) -> String) {
-        self.say(false, subject.into(), message);
+        self.say(Verdict::Declined, subject.into(), message);
     }
 
-    fn say(&mut self, applied: bool, subject: Subject, message: impl FnOnce(&str) -> String) {
+    /// A refusal that holds even if the pass runs again.
+    pub fn barred(&mut self, subject: impl Into<Subject>, message: impl FnOnce(&str) -> String) {
+        self.say(Verdict::Barred, subject.into(), message);
+    }
+
+    /// A change that rests on what a value can be. It names the copy, if it is true of only one.
+    pub fn proved(&mut self, subject: impl Into<Subject>, message: impl FnOnce(&str) -> String) {
+        let subject = subject.into();
+        if subject.origin == Origin::Written && !self.failing.contains(&subject.site) {
+            self.applied(subject, |code| qualify(subject.coverage, message(code)));
+        }
+    }
+
+    /// Says that a check is sure to fail.
+    pub fn fails(&mut self, check: &ValueData, message: impl FnOnce(&str) -> String) {
+        if self.is_listening() && self.failing.insert(check.site) {
+            self.barred(check, |code| qualify(check.coverage, message(code)));
+        }
+    }
+
+    fn say(&mut self, verdict: Verdict, subject: Subject, message: impl FnOnce(&str) -> String) {
         let Some(code) = self.source.and_then(|source| source.get(subject.site.span.range()))
         else {
             return;
         };
         let subject_in_words = match subject.origin {
-            _ if code.is_empty() => return,
+            _ if code.is_empty() || subject.coverage == Coverage::SomeIterations => return,
             Origin::Written => quote(code),
             Origin::Address => format!("part of the address of {}", quote(code)),
             Origin::Derived => return,
         };
-        self.said.push((applied, subject, message(&subject_in_words)));
+        self.said.push((verdict, subject, message(&subject_in_words)));
     }
 
     /// The remarks of the pass that just ran, less any that it has made of the same source before,
-    /// perhaps of another copy. A refusal counts only if the pass gets no later chance.
+    /// perhaps of another copy. A plain refusal counts only if the pass gets no later chance.
     pub fn take(&mut self, pass: Pass, runs_again: bool) -> Vec<Remark> {
         let mut said = std::mem::take(&mut self.said);
-        said.sort_by_key(|&(applied, ..)| !applied);
-        said.retain(|&(applied, subject, _)| {
-            let overruled =
-                !applied && (runs_again || self.reported.contains(&(pass, subject, true)));
-            !overruled && self.reported.insert((pass, subject, applied))
+        said.sort_by_key(|&(verdict, subject, _)| (verdict, subject.coverage));
+        said.retain(|&(verdict, Subject { site, origin, .. }, _)| {
+            let overruled = verdict == Verdict::Declined
+                && (runs_again || self.reported.contains(&(pass, site, origin, true)));
+            !overruled && self.reported.insert((pass, site, origin, verdict == Verdict::Applied))
         });
         said.sort_by_key(|&(_, subject, _)| subject.site);
-        said.into_iter()
-            .map(|(applied, subject, message)| Remark {
-                pass,
-                applied,
-                site: subject.site,
-                message,
-            })
-            .collect()
+        let remark = |(verdict, Subject { site, .. }, message)| Remark {
+            pass,
+            applied: verdict == Verdict::Applied,
+            site,
+            message,
+        };
+        said.into_iter().map(remark).collect()
     }
 }
 
+fn qualify(coverage: Coverage, message: String) -> String {
+    match coverage {
+        Coverage::All | Coverage::SomeIterations => message,
+        Coverage::SmallInputs => format!("in the loop's copy for small inputs, {message}"),
+        Coverage::OneOutcome => {
+            format!("in the copy for one outcome of an earlier test, {message}")
+        }
+    }
+}
+
+/// The code on one short line between backticks, up to any comment in it.
 fn quote(code: &str) -> String {
-    let mut characters =
-        code.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let comment = ["//", "/*", "(*", "#", "`"].into_iter().filter_map(|mark| code.find(mark)).min();
+    let words = code[..comment.unwrap_or(code.len())].split_whitespace();
+    let mut characters = words.flat_map(|word| " ".chars().chain(word.chars())).skip(1);
     let start: String = characters.by_ref().take(LONGEST_QUOTE).collect();
-    format!("`{start}{}`", if characters.next().is_some() { "…" } else { "" })
+    format!("`{start}{}`", if characters.next().is_some() || comment.is_some() { "…" } else { "" })
 }

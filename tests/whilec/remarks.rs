@@ -33,12 +33,18 @@ const APPLIED: &[(&str, &str)] = &[
     ("vectorize", "array A[n];\nfor i := 0 to m do A[i] := A[i] + x; print A[k]"),
     ("version", "array A[n];\nfor i := 0 to m do print A[i]"),
     ("licm,cse,promote", "array A[n]; for i := 0 to m do\nA[k] := A[k] * i + 1; print A[0]"),
+    (
+        "rotate,version,carry",
+        "array A[n]; for i := 1 to m do\nA[i] := A[i - 1] * 3 + 1; print A[k]",
+    ),
 ];
 
 /// A pipeline, a program on whose second line its last pass declines, and words of the reason.
 /// `LONG` stands for many statements, and `SUM` for a long sum.
 const DECLINED: &[(&str, &str, &str)] = &[
-    ("constprop", "d := 0;\nprint 1 / d", "fails whenever"),
+    ("constprop", "d := 0;\nprint 1 / d", "divides by zero whenever"),
+    ("constprop", "array A[10];\nprint A[10]", "out of bounds"),
+    ("dce,constprop,dce", "print 1;\nx := a / d", "can fail"),
     ("dce", "print 1;\nx := a / d", "can fail"),
     ("licm", "while i < n do (i := i + 1;\nif i > 5 then print a / d)", "can fail"),
     ("licm", "array A[9]; while i < n do (A[i] := 1;\ni := i + A[0])", "writes to that array"),
@@ -49,7 +55,12 @@ const DECLINED: &[(&str, &str, &str)] = &[
     ),
     ("unroll", "skip;\nwhile i < n do i := i * i + 2", "no counter"),
     ("ranges", "array A[n]; for i := 0 to m do\nprint A[i]", "might"),
-    ("shrink", "skip;\narray A[n]; while j < n do (A[j] := j; j := j + k)", "eight bytes"),
+    ("shrink", "skip;\narray A[n]; while j < n do (A[j] := j + x; j := j + k)", "do not fit"),
+    (
+        "shrink",
+        "skip;\narray A[n]; for i := 0 to m do if A[i] < x then A[i] := 1",
+        "larger numbers",
+    ),
     ("reciprocal", "for i := 1 to n do\nprint n / i", "changes too often"),
     ("licm,unswitch", "while i < n do (i := i + 1;\nif c > 0 then print i; LONG)", "too long"),
     (
@@ -92,22 +103,63 @@ fn a_pass_that_declines_gives_its_reason() {
     assert_eq!(silent.collect::<Vec<_>>(), [&("", "", ""); 0]);
 }
 
+/// A program, and words that would be false of it. Each is true of some copy that `-O2` makes.
+const UNTRUE: &[(&str, &str)] = &[
+    ("i := 0; while i < n do (s := s * 3 + i * b; i := i + 1); print s", "never used"),
+    ("i := 0; while i < 99 do (print i; i := i + 1)", "always"),
+    ("i := 0; while i < 4 do (print i; i := i + 1)", "always"),
+    ("for i := 1 to 100 do s := s + i * i; print s", "always"),
+    ("i := 0; while i < 100 do (s := s + i; i := i + 1); print s", "never used"),
+    ("array A[3]; for i := 0 to 3 do A[i] := i", "always"),
+    ("array A[10]; while i < n do (A[i % 10] := i; i := i + 1); print A[0]", "cannot be out"),
+    ("while i < n do (if i < 0 then print 0; print i % 8; i := i + 1)", "always"),
+    ("while i < n do (if c = 0 then x := 1 else x := 2; print x * 10; i := i + 1)", "always"),
+    ("x := 0; print 10 / x", "always"),
+];
+
 #[test]
-fn a_counter_is_not_called_unused_for_the_copies_that_unrolling_drops() {
-    let program = "i := 0; while i < n do (s := s * 3 + i * b;\ni := i + 1); print s";
-    assert!(!remarks_on("strength,unroll,dce", program, true, "never used"));
+fn what_is_true_of_one_copy_is_not_said_of_the_source() {
+    for (program, words) in UNTRUE {
+        for level in ["-O1", "-O2"] {
+            let untrue = messages(program, &[level])
+                .into_iter()
+                .find(|message| message.contains(words) && !message.starts_with("in the"));
+            assert_eq!(untrue, None, "at {level} of {program}");
+        }
+    }
 }
 
 #[test]
-fn a_loops_test_is_not_called_constant_for_its_first_outcome() {
-    let program = "i := 0;\nwhile i < 99 do (print i; i := i + 1)";
-    assert!(!remarks_on("rotate,constprop", program, true, "always"));
+fn a_checked_overflow_has_no_value() {
+    let said = messages("x := 9223372036854775807; print x + 1", &["--checked"]);
+    assert_eq!(
+        said,
+        ["`x + 1` overflows whenever it is reached, so it is left to fail at run time"]
+    );
 }
 
 #[test]
-fn a_counter_is_not_called_constant_for_its_last_iteration() {
-    let program = "i := 0; while i < 4 do (print i;\ni := i + 1)";
-    assert!(!remarks_on("rotate,unroll,constprop", program, true, "always"));
+fn a_literal_test_is_remarked_on() {
+    let said = messages("while false do print 1; if true then print 2", &["-O1"]);
+    assert_eq!(
+        said,
+        [
+            "`false` is always false, so the loop never repeats",
+            "`true` is always true, so the test and the other branch go"
+        ]
+    );
+}
+
+#[test]
+fn a_quote_stops_at_a_comment() {
+    let said = messages("k := 2; print 3 * (k + // `one`\n1)", &["-O1"]);
+    assert!(said.contains(&"`3 * (k +…` is always 9".to_owned()), "{said:?}");
+}
+
+fn messages(program: &str, flags: &[&str]) -> Vec<String> {
+    let result = json_of(&[&["explain", "-"], flags].concat(), program);
+    let remarks = result["remarks"].as_array().unwrap().iter();
+    remarks.map(|remark| remark["message"].as_str().unwrap().to_owned()).collect()
 }
 
 #[test]

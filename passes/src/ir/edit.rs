@@ -5,7 +5,8 @@ use whilec_lang::Site;
 use whilec_lang::ast::{ArrayId, Var};
 
 use super::{
-    Block, BlockData, Edge, EdgeId, Exit, Function, Heat, Op, Origin, Type, Value, ValueData, Width,
+    Block, BlockData, Coverage, Edge, EdgeId, Exit, Function, Heat, Op, Origin, Type, Value,
+    ValueData, Width,
 };
 
 impl Function {
@@ -48,7 +49,8 @@ impl Function {
     pub(crate) fn add_param(&mut self, block: Block, ty: Type, name: Option<Var>) -> Value {
         let site = self[block].site;
         let origin = Origin::Derived;
-        let data = ValueData { op: Op::Param, ty, site, name, block: Some(block), origin };
+        let data =
+            ValueData { name, block: Some(block), ..ValueData::new(Op::Param, ty, site, origin) };
         let param = self.values.push(data);
         self.block_mut(block).params.push(param);
         param
@@ -62,14 +64,12 @@ impl Function {
     /// The value of a constant.
     pub(crate) fn int(&mut self, number: i64) -> Value {
         *self.constants.entry(number).or_insert_with(|| {
-            self.values.push(ValueData {
-                op: Op::Const(number),
-                ty: Type::Int,
-                site: Site::default(),
-                name: None,
-                block: None,
-                origin: Origin::Derived,
-            })
+            self.values.push(ValueData::new(
+                Op::Const(number),
+                Type::Int,
+                Site::default(),
+                Origin::Derived,
+            ))
         })
     }
 
@@ -83,7 +83,7 @@ impl Function {
             }
             _ => Type::Int,
         };
-        let inst = self.values.push(ValueData { op, ty, site, name: None, block: None, origin });
+        let inst = self.values.push(ValueData::new(op, ty, site, origin));
         self.attach(block, inst);
         inst
     }
@@ -102,11 +102,11 @@ impl Function {
     /// Makes every use of `old` a use of `new`, once [`Self::resolve_aliases`] has run.
     pub(crate) fn replace(&mut self, old: Value, new: Value) {
         let new = self.resolve(new);
-        let ValueData { site, name, origin, .. } = self[old];
+        let ValueData { site, name, origin, coverage, .. } = self[old];
         if self[new].block.is_some() && self[new].site == site {
             let heir = self.value_mut(new);
             heir.name = heir.name.or(name);
-            heir.origin = origin;
+            (heir.origin, heir.coverage) = (origin, coverage);
         }
         self.value_mut(old).op = Op::Alias(new);
     }
@@ -217,12 +217,10 @@ impl Function {
         self.element_widths[array] = width;
     }
 
-    /// Keeps remarks off the instructions of these blocks, and off their later copies.
-    pub(crate) fn silence(&mut self, blocks: &[Block]) {
+    /// Notes that these blocks, and their later copies, stand for only a part of their source.
+    pub(crate) fn limit_coverage(&mut self, blocks: &[Block], coverage: Coverage) {
         for inst in self.insts_of(blocks) {
-            if self[inst].origin == Origin::Written {
-                self.values[inst].origin = Origin::Derived;
-            }
+            self.values[inst].coverage = self[inst].coverage.max(coverage);
         }
     }
 
@@ -304,6 +302,12 @@ impl Function {
             new.blocks[blocks[block]] = data;
         }
         new
+    }
+}
+
+impl ValueData {
+    fn new(op: Op, ty: Type, site: Site, origin: Origin) -> Self {
+        ValueData { op, ty, site, name: None, block: None, origin, coverage: Coverage::All }
     }
 }
 

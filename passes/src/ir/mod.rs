@@ -72,6 +72,7 @@ pub struct ValueData {
     /// The block that defines it. A constant has none.
     pub(crate) block: Option<Block>,
     pub(crate) origin: Origin,
+    pub(crate) coverage: Coverage,
 }
 
 /// How a value relates to the source at its site, which decides how a remark speaks of it.
@@ -83,6 +84,21 @@ pub(crate) enum Origin {
     Address,
     /// The compiler made it up.
     Derived,
+}
+
+/// How much of its source a value stands for, once passes have copied the code around it. What is
+/// true of one copy need not be true of the source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Coverage {
+    /// Each time that the source runs.
+    #[default]
+    All,
+    /// The times when the inputs are small and not negative.
+    SmallInputs,
+    /// The times when some test went one way.
+    OneOutcome,
+    /// Some iterations of a loop. No remark speaks of it.
+    SomeIterations,
 }
 
 /// What a value holds.

@@ -80,7 +80,10 @@ impl Lowerer<'_> {
         self.assign(count.counter, first);
         // Going through the builder drops the test when both bounds are literals.
         let runs = self.func.at_end(self.current, site).emit(precedes(Cmp::Le, first, last));
-        self.branch(runs, start, after);
+        match self.func.constant(runs) {
+            Some(runs) => self.jump(if runs != 0 { start } else { after }),
+            None => self.branch(runs, start, after),
+        }
 
         self.current = start;
         self.loop_body(body, LoopTargets { next, after });

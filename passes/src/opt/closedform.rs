@@ -10,7 +10,7 @@
 
 use super::Context;
 use super::loop_choice::counted_loops;
-use crate::ir::{Effect, Function, Heat};
+use crate::ir::{Coverage, Effect, Function, Heat};
 
 /// How many levels of a nest can disappear.
 const MOST_LEVELS: usize = 3;
@@ -39,6 +39,7 @@ fn replace_inner_loops(func: &mut Function, context: &mut Context) -> bool {
         context.remarks.applied(site, |_| {
             "this loop only adds up polynomials, so a formula replaces it".into()
         });
+        func.limit_coverage(&counted.blocks, Coverage::SomeIterations);
         let build = &mut counted.recurrences.before(func);
         let passes = counted.sure_passes(build);
         *func.edge_mut(counted.simple.entry) = counted.recurrences.entry_after(build, passes);

@@ -14,7 +14,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
 
 use super::Context;
-use crate::ir::{Block, EdgeId, Exit, Function, Op, Value};
+use crate::ir::{Block, EdgeId, Exit, Failure, Function, Op, Value};
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let Solver { known, reached, .. } = Solver::solve(func);
@@ -23,22 +23,20 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         if let Exit::Branch(condition, _) = func[block].exit
             && let Known::Constant(number) = known.of(func, condition)
         {
-            context.remarks.applied(&func[condition], |code| {
-                format!("{code} is always {}, so the test and the other branch go", number != 0)
-            });
+            explain_branch(func, block, condition, number != 0, context);
             func.always_take(EdgeId::when(block, number != 0));
             changed = true;
         }
         for value in [&*func[block].params, &*func[block].insts].concat() {
             let Known::Constant(number) = known.of(func, value) else {
-                explain_failure(func, &known, value, context);
+                explain_failure(func, value, |operand| known.number(func, operand), context);
                 continue;
             };
-            // The IR's `x / 0` is 0, but the source's fails, which its check's remark says.
-            let fails = matches!(func[value].op, Op::Binary(op, _, divisor)
-                if op.divides() && known.number(func, divisor) == Some(0));
-            if func[value].op.has_result() && !fails {
-                context.remarks.applied(&func[value], |code| format!("{code} is always {number}"));
+            if func[value].op.has_result() {
+                context.remarks.proved(&func[value], |code| match func[value].op {
+                    Op::Compare(..) => format!("{code} is always {}", number != 0),
+                    _ => format!("{code} is always {number}"),
+                });
             }
             let constant = func.int(number);
             func.replace(value, constant);
@@ -48,12 +46,50 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     changed
 }
 
-fn explain_failure(func: &Function, known: &Knowledge, inst: Value, context: &mut Context) {
-    if let Op::Check(_, a, b, _) = func[inst].op
-        && known.number(func, a).and(known.number(func, b)).is_some()
+fn explain_branch(
+    func: &Function,
+    block: Block,
+    test: Value,
+    outcome: bool,
+    context: &mut Context,
+) {
+    if !context.remarks.is_listening() {
+        return;
+    }
+    let (loops, taken) = (func.loops(), func[EdgeId::when(block, outcome)].target);
+    let skips_loop = loops
+        .innermost(block)
+        .is_some_and(|id| loops[id].header == block && !loops.contains(id, taken));
+    let gain =
+        if skips_loop { "the loop never repeats" } else { "the test and the other branch go" };
+    let message = |code: &str| format!("{code} is always {outcome}, so {gain}");
+    match func.constant(test) {
+        // A constant has no place in the source, but the blocks that its test leads to do.
+        Some(_) => {
+            context.remarks.proved(func[func[EdgeId::when(block, true)].target].site, message)
+        }
+        None => context.remarks.proved(&func[test], message),
+    }
+}
+
+/// Remarks on a check that fails with the operands that `number` knows.
+pub(super) fn explain_failure(
+    func: &Function,
+    inst: Value,
+    number: impl Fn(Value) -> Option<i64>,
+    context: &mut Context,
+) {
+    if let Op::Check(cmp, a, b, failure) = func[inst].op
+        && number(a).zip(number(b)).is_some_and(|(a, b)| !cmp.holds(a, b))
     {
-        context.remarks.declined(&func[inst], |code| {
-            format!("{code} fails whenever it is reached, so it is left to fail at run time")
+        let fault = match failure {
+            Failure::DivisionByZero => "divides by zero",
+            Failure::Index { .. } => "is out of bounds as an index",
+            Failure::Assertion => "fails",
+            Failure::Overflow => "overflows",
+        };
+        context.remarks.fails(&func[inst], |code| {
+            format!("{code} {fault} whenever it is reached, so it is left to fail at run time")
         });
     }
 }

@@ -1,7 +1,11 @@
 //! What a pass is given besides the function.
 
+use rustc_hash::FxHashSet;
+use whilec_lang::Site;
+
 use crate::ir::Function;
 use crate::remarks::Remarks;
+use crate::transform::sweep;
 
 /// How many instructions one pass may add to the smallest function, and to the largest. The time
 /// goes where a program's deepest loops are, and those are served first.
@@ -12,8 +16,11 @@ pub(crate) struct Context<'s> {
     pub remarks: Remarks<'s>,
     /// How many copies of a loop's body the user asked for.
     pub unroll_factor: Option<u32>,
-    /// How many instructions each pass may add. It follows the size before optimization, so the
-    /// code grows at most linearly however many passes copy it.
+    /// Whether the running pass comes again later in the pipeline.
+    pub runs_again: bool,
+    /// What was unused before any pass ran. It is known only if remarks are wanted.
+    pub unused_in_source: FxHashSet<Site>,
+    /// How many instructions each pass may add. It is set once, so copies earn no further copies.
     allowance: usize,
     budget: usize,
 }
@@ -21,11 +28,20 @@ pub(crate) struct Context<'s> {
 impl<'s> Context<'s> {
     pub fn new(func: &Function, remarks: Remarks<'s>, unroll_factor: Option<u32>) -> Self {
         let allowance = (func.size_of(func.cfg().order()) / 2).clamp(LEAST_BUDGET, MOST_BUDGET);
-        Context { remarks, unroll_factor, allowance, budget: allowance }
+        let unused = remarks.is_listening().then(|| sweep::unneeded(func, |_| false));
+        let unused_in_source = unused.into_iter().flatten().map(|value| func[value].site).collect();
+        Context {
+            remarks,
+            unroll_factor,
+            runs_again: false,
+            unused_in_source,
+            allowance,
+            budget: allowance,
+        }
     }
 
-    pub fn renew_budget(&mut self) {
-        self.budget = self.allowance;
+    pub fn start_pass(&mut self, runs_again: bool) {
+        (self.budget, self.runs_again) = (self.allowance, runs_again);
     }
 
     /// Whether the running pass may add this many more instructions. If so, they are counted.

@@ -41,12 +41,16 @@ fn explain(func: &Function, removed: &[Value], context: &mut Context) {
         .map(|insts| insts.iter().map(|&inst| func[inst].site).collect::<FxHashSet<_>>());
     // Source that has another copy still in use, as in an unrolled loop, is not unused.
     for data in removed.iter().map(|&value| &func[value]).filter(|d| !computed.contains(&d.site)) {
-        if checked.contains(&data.site) {
-            context.remarks.declined(data, |code| {
+        if checked.contains(&data.site) && context.unused_in_source.contains(&data.site) {
+            context.remarks.barred(data, |code| {
                 format!("{code} is never used, but it can fail, so the test for that stays")
             });
         } else if data.name.is_some() {
-            context.remarks.applied(data, |code| format!("{code} is never used, so it is removed"));
+            let was_unused = context.unused_in_source.contains(&data.site);
+            context.remarks.applied(data, |code| match was_unused {
+                true => format!("{code} is never used, so it is removed"),
+                false => format!("earlier passes left no use for {code}, so it is removed"),
+            });
         }
     }
 }

@@ -3,6 +3,7 @@
 //! A pass is a function `run(&mut Function, &mut Context) -> bool` that says whether it changed
 //! anything. If it did, the pipeline tidies up after it.
 
+mod carry;
 mod closedform;
 mod constprop;
 mod context;
@@ -103,6 +104,7 @@ passes! {
     Vectorize, vectorize: "does several iterations of a simple loop with each instruction";
     Version, version: "replaces the checks in a loop with one test before it";
     Promote, promote: "keeps an element that a loop updates in a register";
+    Carry, carry: "hands an element that one iteration writes to the next in a register";
     Backend, backend: "turns on Cranelift's own optimizer";
 }
 
@@ -115,13 +117,13 @@ pub(crate) const O1: &[Pass] = &[Constprop, Dce, Cse, Licm, Strength, Unroll, Co
 #[rustfmt::skip]
 pub(crate) const O2: &[Pass] = &[
     // Remove what is plainly needless.
-    Constprop, Simplify, Dce, Thread, Cse, Hoist, Loads, Licm,
+    Constprop, Simplify, Dce, Unroll, Thread, Cse, Hoist, Loads, Licm,
     // Use ranges while loops still have the tests that the source gave them.
     Presume, Shrink, Ranges, Divisible, Reciprocal, Divide, Dce,
     // Make loop bodies straight.
     Unswitch, Ifconvert, Loads, Simplify, Rotate, Closedform, Reassociate, Licm, Cse, Dce,
     // Put faster loops ahead of the counted ones.
-    Fill, Vectorize, Version, Ifconvert, Licm, Promote, Strength, Unroll,
+    Fill, Vectorize, Version, Ifconvert, Licm, Promote, Carry, Strength, Unroll,
     // Clean up after the copying.
     Constprop, Simplify, Reassociate, Licm, Cse, Dce, Backend,
 ];

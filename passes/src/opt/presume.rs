@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 use super::Context;
 use super::loop_choice::all_loops;
 use crate::analysis::{Inputs, Loops, Ranges, SimpleLoop};
-use crate::ir::{Block, Cmp, Function, Heat, Op, Value};
+use crate::ir::{Block, Cmp, Coverage, Function, Heat, Op, Value};
 use crate::transform::copy::Copier;
 
 /// The most instructions that a nest may have and be copied.
@@ -69,7 +69,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             let fits = build.compare(Cmp::BelowEq, input, hoped.intervals[input].high);
             build.both(all, fits)
         });
-        copier.fork_loop(func, simple, &blocks, usual);
+        copier.fork_loop(func, simple, &blocks, usual).limit_coverage(func, Coverage::SmallInputs);
         blocks.iter().for_each(|&block| func.set_heat(block, Heat::Cold));
         changed = true;
     }

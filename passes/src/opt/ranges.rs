@@ -26,14 +26,14 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         Op::Check(.., failure) => {
             let (danger, check) = describe(failure);
             if ranges.passing_checks.contains(&inst) {
-                context.remarks.applied(&build.func[inst], |code| {
+                context.remarks.proved(&build.func[inst], |code| {
                     format!("{code} cannot {danger}, so {check} goes")
                 });
                 return Some(build.int(0));
             }
             if loops.depth(build.block()) > 0 && build.func[build.block()].heat == Heat::Normal {
                 context.remarks.declined(&build.func[inst], |code| {
-                    format!("{code} might {danger}, so {check} stays")
+                    format!("{code} might {danger}, so this pass keeps {check}")
                 });
             }
             None
@@ -50,7 +50,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
                 ),
                 None => return None,
             };
-            context.remarks.applied(&build.func[inst], |code| format!("{code} {why}"));
+            context.remarks.proved(&build.func[inst], |code| format!("{code} {why}"));
             Some(simpler)
         }
         _ => {
@@ -88,7 +88,7 @@ fn subtract_once(build: &mut Builder, x: Value, divisor: Value) -> Value {
 }
 
 fn remark_on_outcome(func: &Function, test: Value, outcome: bool, context: &mut Context) {
-    context.remarks.applied(&func[test], |code| {
+    context.remarks.proved(&func[test], |code| {
         format!("{code} is always {outcome} here, given the values that can reach it")
     });
 }

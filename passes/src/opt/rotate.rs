@@ -12,7 +12,7 @@
 use super::Context;
 use super::loop_choice::all_loops;
 use crate::analysis::{Cfg, Loops, SimpleLoop};
-use crate::ir::{Binary, Block, Cmp, Edge, EdgeId, Exit, Function, Op};
+use crate::ir::{Binary, Block, Cmp, Coverage, Edge, EdgeId, Exit, Function, Op};
 use crate::transform::copy::Copier;
 
 /// The most instructions that a test may have and be copied.
@@ -38,7 +38,9 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             context.remarks.applied(site, |_| {
                 "this loop is tested once before it and then at its end, which saves a jump in each iteration".into()
             });
-            copier.copy_along(func, simple.entry, &[simple.header], |_| false).silence(func);
+            copier
+                .copy_along(func, simple.entry, &[simple.header], |_| false)
+                .limit_coverage(func, Coverage::SomeIterations);
             changed = true;
         } else if tests_first {
             context.remarks.declined(site, |_| {

@@ -7,32 +7,38 @@
 //! Safety: each rule holds for every number in wrapping arithmetic. So `x + 1 > x` stays as it is.
 
 use super::Context;
+use super::constprop::explain_failure;
 use crate::ir::{Binary, Builder, Cmp, Folded, Function, Op, Type, Value, exponent, fold};
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     func.rewrite(func.cfg().order(), |build, inst| {
         let op = build.func[inst].op.clone();
-        let (simpler, is_notable) = match fold(build.func, op.clone()) {
-            Folded::Number(number) => (build.int(number), op.has_result()),
-            Folded::Value(value) => (value, true),
+        explain_failure(build.func, inst, |operand| build.func.constant(operand), context);
+        let (simpler, how) = match fold(build.func, op.clone()) {
+            Folded::Number(number) => (build.int(number), ""),
+            Folded::Value(value) => {
+                (value, "comes to a value that is at hand, so nothing is computed")
+            }
             Folded::Op(folded) => match apply_rule(build, &folded) {
-                Some(value) => (value, true),
+                Some(found) => found,
                 // Putting a constant on the right is not worth a remark.
-                None if folded != op => (build.emit(folded), false),
-                None => return None,
+                None => return (folded != op).then(|| build.emit(folded)),
             },
         };
-        if is_notable {
-            context.remarks.applied(&build.func[inst], |code| match build.func.constant(simpler) {
+        if op.has_result() {
+            context.remarks.proved(&build.func[inst], |code| match build.func.constant(simpler) {
                 Some(number) => format!("{code} always comes to {number} here"),
-                None => format!("{code} is computed in a simpler way that gives the same result"),
+                None => format!("{code} {how}"),
             });
         }
         Some(simpler)
     })
 }
 
-fn apply_rule(build: &mut Builder, op: &Op) -> Option<Value> {
+/// A simpler value, and the words for how it is had.
+type Simpler = (Value, &'static str);
+
+fn apply_rule(build: &mut Builder, op: &Op) -> Option<Simpler> {
     if op.operands().iter().any(|&operand| build.func[operand].ty != Type::Int) {
         return None;
     }
@@ -40,20 +46,24 @@ fn apply_rule(build: &mut Builder, op: &Op) -> Option<Value> {
         Op::Compare(cmp @ (Cmp::Eq | Cmp::Ne), a, b) => {
             equality(build, cmp, a, build.func.constant(b)?)
         }
-        Op::Select(condition, a, b) => select(build, condition, a, b),
+        Op::Select(condition, a, b) => {
+            Some((select(build, condition, a, b)?, "needs no choice between two values"))
+        }
         Op::Binary(op @ (Binary::Add | Binary::Sub), a, b) => {
             let Op::Binary(Binary::Sub, zero, negated) = build.func.resolved_op(b) else {
                 return None;
             };
             let opposite = if op == Binary::Add { Binary::Sub } else { Binary::Add };
-            (build.func.constant(zero) == Some(0)).then(|| build.binary(opposite, a, negated))
+            (build.func.constant(zero) == Some(0)).then(|| {
+                (build.binary(opposite, a, negated), "needs no negation: its two signs become one")
+            })
         }
         _ => None,
     }
 }
 
 /// A test of whether `value` is `number`.
-fn equality(build: &mut Builder, cmp: Cmp, value: Value, number: i64) -> Option<Value> {
+fn equality(build: &mut Builder, cmp: Cmp, value: Value, number: i64) -> Option<Simpler> {
     match build.func.resolved_op(value) {
         Op::Binary(Binary::Rem, x, divisor) => {
             let low_bits = !(-1 << exponent(build.func.constant(divisor)?)?);
@@ -64,16 +74,22 @@ fn equality(build: &mut Builder, cmp: Cmp, value: Value, number: i64) -> Option<
                 _ => return None,
             };
             let bits = build.binary(Binary::And, x, mask);
-            Some(build.compare(cmp, bits, number))
+            Some((
+                build.compare(cmp, bits, number),
+                "needs only a few bits, so a mask replaces the division",
+            ))
         }
-        Op::Binary(Binary::Sub, a, b) if number == 0 => Some(build.compare(cmp, a, b)),
+        Op::Binary(Binary::Sub, a, b) if number == 0 => {
+            Some((build.compare(cmp, a, b), "compares the two numbers without subtracting them"))
+        }
         Op::Select(condition, a, b) => {
             let [yes, no] = [a, b].map(|arm| Some(cmp.holds(build.func.constant(arm)?, number)));
-            Some(match (yes?, no?) {
+            let test = match (yes?, no?) {
                 (true, false) => build.compare(Cmp::Ne, condition, 0),
                 (false, true) => build.compare(Cmp::Eq, condition, 0),
                 (both, _) => build.int(both.into()),
-            })
+            };
+            Some((test, "repeats the test that chose its operand"))
         }
         _ => None,
     }

@@ -11,7 +11,7 @@
 //! give the loop a second entry. Nor is an array's declaration, which must stay the only one.
 
 use super::Context;
-use crate::ir::{EdgeId, Exit, Function, Op, Value};
+use crate::ir::{Coverage, EdgeId, Exit, Function, Op, Value};
 use crate::transform::copy::Copier;
 
 /// The most instructions that a block may have and be copied.
@@ -40,6 +40,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
                         "the outcome of {code} is known on some paths to it, so those skip the test"
                     )
                 });
+                func.limit_coverage(&[block], Coverage::OneOutcome);
                 copier.copy_along(func, edge, &[block], |_| false);
                 changed = true;
             }

@@ -12,7 +12,7 @@
 
 use super::Context;
 use super::loop_choice::{counted_loops, inner_loops};
-use crate::ir::{Binary, Cmp, Function, Op, Type, Value};
+use crate::ir::{Binary, Cmp, Coverage, Function, Op, Type, Value};
 use crate::transform::copy::Copier;
 use crate::transform::counted::{CountedLoop, FastLoop};
 
@@ -29,7 +29,8 @@ const MOST_LEVELS: usize = 4;
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let changed =
         super::repeat_while_changing(func, MOST_LEVELS, |func| unroll_wholly(func, context));
-    unroll_by_factors(func, context) || changed
+    // A loop that is unrolled by a factor is of no use to other passes, so that waits to the last.
+    (!context.runs_again && unroll_by_factors(func, context)) || changed
 }
 
 fn unroll_wholly(func: &mut Function, context: &mut Context) -> bool {
@@ -45,8 +46,7 @@ fn unroll_wholly(func: &mut Function, context: &mut Context) -> bool {
         context.remarks.applied(func[simple.header].site, |_| {
             "this loop runs a small, known number of times, so it is written out in full".into()
         });
-        // What is true of one iteration, such as the counter's value, is not true of the source.
-        func.silence(&blocks);
+        func.limit_coverage(&blocks, Coverage::SomeIterations);
         let mut edge = simple.entry;
         for _ in 0..passes {
             let copy = copier.copy_along(func, edge, &blocks, |_| false);
@@ -65,7 +65,7 @@ fn unroll_by_factors(func: &mut Function, context: &mut Context) -> bool {
     for simple in inner_loops(func, context) {
         let site = func[simple.header].site;
         let counted = CountedLoop::new(func, simple)
-            .ok_or("it has no counter that moves by a constant step toward a fixed bound");
+            .ok_or("it has no counter that moves toward a fixed bound by a step that is known before the run");
         match counted.and_then(|counted| Ok((choose_factor(func, &counted, context)?, counted))) {
             Ok((1, _)) => {}
             Ok(plan) => plans.push(plan),
@@ -81,6 +81,7 @@ fn unroll_by_factors(func: &mut Function, context: &mut Context) -> bool {
         context.remarks.applied(func[counted.simple.header].site, |_| {
             format!("this loop now does {copies} iterations for each test, and a second loop does the rest")
         });
+        func.limit_coverage(&counted.blocks, Coverage::SomeIterations);
         let build = &mut counted.recurrences.before(func);
         let sure = counted.sure_iterations(build);
         let iterations = if copies.is_power_of_two() {

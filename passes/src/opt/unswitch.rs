@@ -8,7 +8,7 @@
 
 use super::Context;
 use super::loop_choice::inner_loops;
-use crate::ir::{EdgeId, Exit, Function};
+use crate::ir::{Coverage, EdgeId, Exit, Function};
 use crate::transform::copy::Copier;
 
 /// The most instructions that a loop may have and be copied.
@@ -40,6 +40,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             format!("{code} does not change in this loop, so it is tested once, to choose between two copies of the loop")
         });
 
+        func.limit_coverage(blocks, Coverage::OneOutcome);
         let copy = copier.fork_loop(func, simple, blocks, condition);
         func.decide(copy.edge(EdgeId::when(test, true)));
         func.decide(EdgeId::when(test, false));

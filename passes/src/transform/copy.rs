@@ -8,7 +8,7 @@ use whilec_lang::Site;
 
 use super::ssa::{self, SlotData, Slots};
 use crate::analysis::SimpleLoop;
-use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Origin, Slot, Value};
+use crate::ir::{Block, Coverage, Edge, EdgeId, Exit, Function, Op, Origin, Slot, Value};
 
 /// Makes any number of copies. The function is not in SSA form again until [`Self::finish`].
 #[derive(Default)]
@@ -40,9 +40,9 @@ impl Copied {
         self.values[&value]
     }
 
-    /// Keeps remarks off the copy, for when what is true of it is not true of its source.
-    pub fn silence(&self, func: &mut Function) {
-        func.silence(&self.blocks.values().copied().collect::<Vec<_>>());
+    /// Notes that the copy stands for only a part of its source.
+    pub fn limit_coverage(&self, func: &mut Function, coverage: Coverage) {
+        func.limit_coverage(&self.blocks.values().copied().collect::<Vec<_>>(), coverage);
     }
 }
 

@@ -12,7 +12,9 @@
 use super::copy::{Copied, Copier};
 use super::recurrence::Recurrences;
 use crate::analysis::{Counter, Reach, SimpleLoop};
-use crate::ir::{Binary, Block, Builder, Cmp, Edge, EdgeId, Exit, Function, Heat, Op, Value};
+use crate::ir::{
+    Binary, Block, Builder, Cmp, Coverage, Edge, EdgeId, Exit, Function, Heat, Op, Value,
+};
 
 /// An innermost loop with a counter.
 pub(crate) struct CountedLoop {
@@ -85,6 +87,7 @@ impl CountedLoop {
         let direct = func[self.simple.entry].clone();
         func.set_exit(self.simple.preheader(), Exit::Branch(condition, [detour, direct]));
         self.blocks.iter().for_each(|&block| func.set_heat(block, Heat::Leftover));
+        func.limit_coverage(&self.blocks, Coverage::SomeIterations);
     }
 
     /// Puts the fast loop in place.

@@ -15,8 +15,8 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         let Op::Binary(op, a, b) = build.func[inst].op else { return None };
         let constant = |value| build.func.evaluate(value);
         let (result, how) = match (op, constant(a), constant(b)) {
-            (Binary::Mul, _, Some(factor)) => (multiply(build, a, factor)?, "a shift"),
-            (Binary::Mul, Some(factor), _) => (multiply(build, b, factor)?, "a shift"),
+            (Binary::Mul, _, Some(factor)) => (multiply(build, a, factor)?, means_of(factor)),
+            (Binary::Mul, Some(factor), _) => (multiply(build, b, factor)?, means_of(factor)),
             (Binary::Div, _, Some(divisor)) => {
                 (divide(build, a, divisor)?, "a shift that still rounds toward zero")
             }
@@ -28,6 +28,10 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         context.remarks.applied(&build.func[inst], |code| format!("{code} is done with {how}"));
         Some(result)
     })
+}
+
+fn means_of(factor: i64) -> &'static str {
+    if exponent(factor).is_some() { "a shift" } else { "a shift and an addition" }
 }
 
 fn multiply(build: &mut Builder, x: Value, factor: i64) -> Option<Value> {

@@ -36,7 +36,11 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
         match plan::Plan::new(func, &counted).and_then(fits) {
             Ok(plan) => {
                 context.remarks.applied(site, |_| {
-                    format!("the iterations of this loop are independent, so each instruction now does {} of them", plan.width.lanes())
+                    let why = match plan.reductions.is_empty() {
+                        true => "the iterations of this loop are independent",
+                        false => "the iterations of this loop can be gathered in any order",
+                    };
+                    format!("{why}, so each instruction now does {} of them", plan.width.lanes())
                 });
                 plans.push((counted, plan));
             }

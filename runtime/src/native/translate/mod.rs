@@ -120,7 +120,7 @@ impl Translator<'_> {
                     self.instruction(inst).map(|value| self.pin(inst, value)).into();
                 self.store_early(inst);
             }
-            self.exit(&data.exit);
+            self.exit(block);
         }
         self.finish_exits();
     }
@@ -181,20 +181,48 @@ impl Translator<'_> {
         })
     }
 
-    fn exit(&mut self, exit: &Exit) {
-        match exit {
-            Exit::Jump(edge) => {
-                let (target, args) = self.edge(edge);
-                self.builder.ins().jump(target, &args);
-            }
-            Exit::Branch(condition, [yes, no]) => {
+    fn exit(&mut self, block: Block) {
+        match &self.function[block].exit {
+            Exit::Jump(edge) => self.jump(edge),
+            Exit::Branch(condition, edges) => {
                 self.locate(self.function[*condition].site);
-                let ((yes, yes_args), (no, no_args)) = (self.edge(yes), self.edge(no));
+                let aside = edges
+                    .each_ref()
+                    .map(|edge| self.is_side_exit(block, edge).then(|| self.cold_block()));
+                let [(yes, yes_args), (no, no_args)] = [0, 1].map(|index| match aside[index] {
+                    Some(aside) => (aside, Vec::new()),
+                    None => self.edge(&edges[index]),
+                });
                 let condition = self.condition(*condition);
                 self.builder.ins().brif(condition, yes, &yes_args, no, &no_args);
+                for (aside, edge) in
+                    aside.into_iter().zip(edges).filter_map(|(aside, edge)| Some((aside?, edge)))
+                {
+                    self.builder.switch_to_block(aside);
+                    self.jump(edge);
+                }
             }
             Exit::Return(shown) => self.finish(shown),
         }
+    }
+
+    /// Whether an edge leaves a loop from its middle with values to copy. Cranelift would put the
+    /// copies right there, and each iteration would have to jump over them.
+    fn is_side_exit(&self, block: Block, edge: &Edge) -> bool {
+        let loops = self.function.loops();
+        loops.innermost(block).is_some_and(|id| {
+            let goes_round = self.function[block]
+                .exit
+                .edges()
+                .iter()
+                .any(|edge| edge.target == loops[id].header);
+            !edge.args.is_empty() && !loops.contains(id, edge.target) && !goes_round
+        })
+    }
+
+    fn jump(&mut self, edge: &Edge) {
+        let (target, args) = self.edge(edge);
+        self.builder.ins().jump(target, &args);
     }
 
     fn edge(&mut self, edge: &Edge) -> (clif::Block, Vec<BlockArg>) {
