@@ -25,6 +25,7 @@ const APPLIED: &[(&str, &str)] = &[
     ("reciprocal", "while x > 0 do\nx := x / 10; print x"),
     ("divide", "while i < n do (i := i + 1;\nprint n / i, n % i)"),
     ("licm,unswitch", "while i < n do (i := i + 1;\nif c > 0 then print i else print -i)"),
+    ("licm,unswitch", "array A[n]; for j := 0 to m do\nif A[k] = 1 then A[j] := 0; print A[0]"),
     ("ifconvert", "while i < n do (i := i + 1; read x;\nif x > m then m := x); print m"),
     ("rotate", "skip;\nwhile i < n do (print i; i := i + 1)"),
     ("closedform", "skip;\nwhile i < n do (s := s + i; i := i + 1); print s"),

@@ -250,7 +250,7 @@ impl Function {
 
     /// Makes a branch's condition the constant that takes this edge. Its edges keep their names.
     pub(crate) fn decide(&mut self, edge: EdgeId) {
-        let outcome = self.int((edge == EdgeId::when(edge.from, true)).into());
+        let outcome = self.int(edge.outcome().into());
         self.set_condition(edge.from, outcome);
     }
 
@@ -327,6 +327,11 @@ impl EdgeId {
     /// The edge that a branch takes when its condition is as given.
     pub(crate) fn when(from: Block, condition: bool) -> Self {
         EdgeId { from, index: usize::from(!condition) }
+    }
+
+    /// The condition under which a branch takes this edge.
+    pub(crate) fn outcome(self) -> bool {
+        self.index == 0
     }
 
     /// The other edge of the same branch.

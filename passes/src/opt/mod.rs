@@ -121,7 +121,7 @@ pub(crate) const O2: &[Pass] = &[
     // Use ranges while loops still have the tests that the source gave them.
     Presume, Shrink, Ranges, Divisible, Reciprocal, Divide, Dce,
     // Make loop bodies straight.
-    Unswitch, Ifconvert, Loads, Simplify, Rotate, Closedform, Reassociate, Licm, Cse, Dce,
+    Rotate, Licm, Unswitch, Ifconvert, Loads, Simplify, Closedform, Reassociate, Licm, Cse, Dce,
     // Put faster loops ahead of the counted ones.
     Fill, Vectorize, Version, Ifconvert, Licm, Promote, Carry, Strength, Unroll,
     // Clean up after the copying.

@@ -18,7 +18,7 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     func.contents = ranges.contents.clone();
     for &edge in &ranges.certain_edges {
         if let Exit::Branch(condition, _) = func[edge.from].exit {
-            remark_on_outcome(func, condition, edge.index == 0, context);
+            remark_on_outcome(func, condition, edge.outcome(), context);
             func.decide(edge);
         }
     }

@@ -4,48 +4,132 @@
 //! while b do (if c then S1 else S2)   ⇒   if c then (while b do S1) else (while b do S2)
 //! ```
 //!
-//! Safety: the condition is a value computed before the loop, so looking at it cannot fail.
+//! A test of an element that the loop may write can change. But if one outcome leads to no store,
+//! that outcome lasts once it has come up, and it gets a copy of the loop to itself:
+//!
+//! ```text
+//! repeat (if A[k] = 1 then A[j] := 1; S) until b   ⇒   if A[k] = 1 then the loop as it was
+//!                                                      else repeat S until b
+//! ```
+//!
+//! Safety: looking at the condition early cannot fail. It is a value computed before the loop, or
+//! comes from elements that the loop reads before any check.
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Context;
 use super::loop_choice::inner_loops;
-use crate::ir::{Coverage, EdgeId, Exit, Function};
+use crate::analysis::{Loops, SimpleLoop, memory};
+use crate::ir::{Cmp, Coverage, EdgeId, Effect, Exit, Function, Op, Value};
 use crate::transform::copy::Copier;
 
 /// The most instructions that a loop may have and be copied.
 const LARGEST_LOOP: usize = 64;
+
+/// A branch's edge that is taken in every iteration if it is in the first.
+struct Switch {
+    edge: EdgeId,
+    condition: Value,
+    /// The loop's instructions that lead to the condition. Without any, it is invariant.
+    steps: Vec<Value>,
+}
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let loops = func.loops();
     let mut copier = Copier::default();
     let mut changed = false;
     for simple in inner_loops(func, context) {
-        let blocks = &loops[simple.id].own_blocks;
-        let is_inside = |block| loops.contains(simple.id, block);
-        let Some((test, condition)) = blocks.iter().find_map(|&block| match func[block].exit {
-            Exit::Branch(condition, _) if !is_inside(func[condition].block?) => {
-                Some((block, condition))
-            }
-            _ => None,
-        }) else {
-            continue;
+        let found =
+            invariant_test(func, &loops, simple).or_else(|| lasting_outcome(func, &loops, simple));
+        let Some(switch) = found else { continue };
+        let (blocks, is_invariant) = (&loops[simple.id].own_blocks, switch.steps.is_empty());
+        let finding = match (is_invariant, switch.edge.outcome()) {
+            (true, _) => "does not change in this loop",
+            (false, true) => "stays true in this loop if it starts so",
+            (false, false) => "stays false in this loop if it starts so",
         };
         let size = func.size_of(blocks);
         if size > LARGEST_LOOP || !context.may_grow(size) {
-            context.remarks.declined(&func[condition], |code| {
-                format!("{code} does not change in this loop, but the loop is too long to copy for each outcome")
+            context.remarks.declined(&func[switch.condition], |code| {
+                format!("{code} {finding}, but the loop is too long to copy for each outcome")
             });
             continue;
         }
-        context.remarks.applied(&func[condition], |code| {
-            format!("{code} does not change in this loop, so it is tested once, to choose between two copies of the loop")
+        context.remarks.applied(&func[switch.condition], |code| {
+            format!("{code} {finding}, so it is tested before it, to choose between two copies of the loop")
         });
 
         func.limit_coverage(blocks, Coverage::OneOutcome);
-        let copy = copier.fork_loop(func, simple, blocks, condition);
-        func.decide(copy.edge(EdgeId::when(test, true)));
-        func.decide(EdgeId::when(test, false));
+        let is_taken = test_early(func, simple, &switch);
+        let copy = copier.fork_loop(func, simple, blocks, is_taken);
+        func.decide(copy.edge(switch.edge));
+        if is_invariant {
+            func.decide(switch.edge.sibling());
+        }
         changed = true;
     }
     copier.finish(func);
     changed
+}
+
+fn invariant_test(func: &Function, loops: &Loops, simple: SimpleLoop) -> Option<Switch> {
+    loops[simple.id].own_blocks.iter().find_map(|&block| match func[block].exit {
+        Exit::Branch(condition, _) if !loops.contains(simple.id, func[condition].block?) => {
+            Some(Switch { edge: EdgeId::when(block, true), condition, steps: Vec::new() })
+        }
+        _ => None,
+    })
+}
+
+/// An outcome of the header's test after which no element changes, if only elements decide it.
+fn lasting_outcome(func: &Function, loops: &Loops, simple: SimpleLoop) -> Option<Switch> {
+    let Exit::Branch(condition, _) = func[simple.header].exit else { return None };
+    let mut wanted = FxHashSet::from_iter([condition]);
+    let mut steps: Vec<_> = memory::certain_to_run(func, simple).collect();
+    steps.reverse();
+    steps.retain(|step| {
+        let is_wanted = wanted.remove(step);
+        wanted.extend(func[*step].op.operands().into_iter().filter(|_| is_wanted));
+        is_wanted
+    });
+    steps.reverse();
+    let is_outside =
+        |&value: &Value| func[value].block.is_none_or(|home| !loops.contains(simple.id, home));
+    let reads = |&step: &Value| matches!(func[step].op, Op::Load(..));
+    if !wanted.iter().all(is_outside) || !steps.iter().any(reads) {
+        return None;
+    }
+    let mut edges = [false, true].map(|outcome| EdgeId::when(simple.header, outcome)).into_iter();
+    let edge = edges.find(|&edge| goes_round_unchanged(func, loops, simple, edge))?;
+    Some(Switch { edge, condition, steps })
+}
+
+/// Whether an iteration that leaves the header by this edge stays in the loop and stores nothing.
+fn goes_round_unchanged(func: &Function, loops: &Loops, simple: SimpleLoop, edge: EdgeId) -> bool {
+    let mut reached = FxHashSet::from_iter([simple.header, func[edge].target]);
+    // In reverse postorder, each block comes after those that lead to it.
+    for &block in &loops[simple.id].own_blocks[1..] {
+        if reached.contains(&block) {
+            reached.extend(func[block].exit.edges().iter().map(|edge| edge.target));
+        }
+    }
+    let inside = reached.into_iter().filter(|&block| loops.contains(simple.id, block));
+    let writes = |&inst: &Value| func[inst].op.effect() == Effect::Writes;
+    loops.contains(simple.id, func[edge].target)
+        && !inside.flat_map(|block| &func[block].insts).any(writes)
+}
+
+/// Works out in the preheader whether the first iteration takes the switch's edge.
+fn test_early(func: &mut Function, simple: SimpleLoop, switch: &Switch) -> Value {
+    let mut copies = FxHashMap::default();
+    for &step in &switch.steps {
+        let copy =
+            func.copy_inst(step, simple.preheader(), |value| *copies.get(&value).unwrap_or(&value));
+        copies.insert(step, copy);
+    }
+    let condition = *copies.get(&switch.condition).unwrap_or(&switch.condition);
+    if switch.edge.outcome() {
+        return condition;
+    }
+    func.at_end(simple.preheader(), func[condition].site).compare(Cmp::Eq, condition, 0)
 }

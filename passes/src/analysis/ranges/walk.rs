@@ -105,7 +105,7 @@ impl<'f> Walker<'f> {
 
     fn learn_edge(&mut self, edge: EdgeId) {
         if let Exit::Branch(condition, _) = self.func[edge.from].exit {
-            self.facts.learn_outcome(condition, edge == EdgeId::when(edge.from, true));
+            self.facts.learn_outcome(condition, edge.outcome());
         }
     }
 

@@ -63,27 +63,15 @@ impl Diamond {
     ///
     /// `feeds` gives the header parameter that a value becomes in the next iteration.
     pub fn steers_its_own_load(&self, func: &Function, feeds: &FxHashMap<Value, Value>) -> bool {
-        fn inputs(func: &Function, value: Value) -> impl Iterator<Item = Value> {
-            let expand = |level: &Vec<Value>| {
-                Some(level.iter().flat_map(|&v| func[v].op.operands()).collect())
-            };
-            std::iter::successors(Some(vec![value]), expand).take(5).flatten()
-        }
-        let loads = inputs(func, self.condition).filter_map(|value| func[value].op.access());
-        let steering: Vec<_> = loads
-            .flat_map(|(_, address)| inputs(func, address))
-            .filter(|&v| func[v].op == Op::Param)
-            .collect();
-        // One side keeps all that steers as it is, and the other changes some of it.
+        let loads = ingredients(func, self.condition).filter_map(|value| func[value].op.access());
+        let steering: Vec<_> = loads.flat_map(|(_, address)| ingredients(func, address)).collect();
         let joined = &func[func[self.sides[0]].target].params;
-        let fed =
-            joined.iter().map(|value| feeds.get(value).filter(|param| steering.contains(param)));
-        let [yes, no] = self.sides.map(|side| {
-            fed.clone()
-                .zip(&func[side].args)
-                .all(|(param, arg)| param.is_none_or(|param| param == arg))
-        });
-        yes != no
+        let changes_steering = |side: EdgeId| {
+            joined.iter().zip(&func[side].args).any(|(value, arg)| {
+                feeds.get(value).is_some_and(|param| param != arg && steering.contains(param))
+            })
+        };
+        changes_steering(self.sides[0]) != changes_steering(self.sides[1])
     }
 
     fn insts<'f>(&self, func: &'f Function) -> [&'f [Value]; 2] {
@@ -138,4 +126,11 @@ impl Diamond {
         let args = choices.into_iter().map(|(yes, no)| build.select(condition, yes, no)).collect();
         func.set_exit(block, Exit::Jump(Edge { target, args }));
     }
+}
+
+/// A value and what it is computed from, a few operations deep.
+fn ingredients(func: &Function, value: Value) -> impl Iterator<Item = Value> {
+    let operands =
+        |level: &Vec<Value>| level.iter().flat_map(|&it| func[it].op.operands()).collect();
+    std::iter::successors(Some(vec![value]), move |level| Some(operands(level))).take(5).flatten()
 }

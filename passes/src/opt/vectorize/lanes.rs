@@ -44,12 +44,26 @@ impl Body<'_> {
 
     /// The one operation that does a minimum or maximum of numbers that fit in 32 bits.
     pub fn narrow_extreme(&self, inst: Value) -> Option<Binary> {
-        let (kind, operands) = self.extreme(inst)?;
+        let (kind, operands) = self.extreme(inst).or_else(|| self.magnitude(inst))?;
         let op = if kind == Kind::Least { Binary::NarrowMin } else { Binary::NarrowMax };
         operands
             .into_iter()
             .all(|operand| self.interval(operand).width() <= Width::I32)
             .then_some(op)
+    }
+
+    /// `if x < 0 then -x else x` is the greater of `x` and `-x`.
+    fn magnitude(&self, inst: Value) -> Option<(Kind, [Value; 2])> {
+        let func = self.func;
+        let Op::Select(test, negated, x) = func[inst].op else { return None };
+        let (&Op::Compare(Cmp::Lt, tested, zero), &Op::Binary(Binary::Sub, from, taken)) =
+            (&func[test].op, &func[negated].op)
+        else {
+            return None;
+        };
+        let is_magnitude =
+            [tested, taken] == [x, x] && from == zero && func.constant(zero) == Some(0);
+        is_magnitude.then_some((Kind::Greatest, [negated, x]))
     }
 
     /// The tests `a < b` that are added up, and for which `a - b` cannot overflow.
