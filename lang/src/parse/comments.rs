@@ -1,14 +1,10 @@
 //! `%`, `--` and `//` start comments in some courses and are operators in others.
 
-use std::cell::LazyCell;
-
-use rustc_hash::FxHashSet;
-
 use super::keywords::keyword;
 use super::margins::Margins;
 use super::roles::{self, Expect};
 use super::token::{Kind, Token};
-use super::{MAX_DIAGNOSTICS, Syntax, foreign, literals};
+use super::{Syntax, foreign, literals};
 use crate::{Diagnostic, Span};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,8 +49,11 @@ impl First {
             return Use::Comment;
         }
         let after = literals::prefix(&text[self.span.end as usize..], |c| c != '\n');
-        let operator = match (roles::expected_after(text, before, syntax), self.marker) {
-            (Expect::Operator, _) => return self.after_operand(text, before, after, diagnostics),
+        let (before, expect) = roles::so_far(text, before, syntax);
+        let operator = match (expect, self.marker) {
+            (Expect::Operator, _) => {
+                return self.after_operand(text, &before, after, diagnostics);
+            }
             (Expect::Operand, Marker::Dashes) => !self.starts_line && starts_operand(after),
             (Expect::Assignment, Marker::Dashes) => !self.starts_line && ends_statement(after),
             (Expect::Assignment, Marker::Percent) => !self.starts_line && after.starts_with('='),
@@ -70,11 +69,15 @@ impl First {
         after: &str,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Use {
+        let is_name = |word: &str| before.iter().any(|token| token.text(text) == word);
         if let (true, Some(last)) = (self.starts_line, before.last()) {
             let margins = Margins::new(text, 8);
             let indented = margins.indent(self.span.start) > margins.indent(last.span.start);
-            let is_name = |word: &str| before.iter().any(|token| token.text(text) == word);
-            let continues = indented && reads_as_operand(after, is_name);
+            // `% n != 0` states a fact.
+            let is_remark = after.split_once("!=").is_some_and(|(left, _)| {
+                left.trim().starts_with(literals::starts_word) && is_name(left.trim())
+            });
+            let continues = indented && !is_remark && reads_as_operand(after, is_name);
             if continues && self.marker == Marker::Percent {
                 diagnostics.push(
                     Diagnostic::warning(self.span, "`%` is read as the remainder operator")
@@ -83,7 +86,9 @@ impl First {
                 );
                 return Use::Operator;
             }
-        } else if is_prose(after) && !after.contains(['=', '←', '+', '<']) {
+        } else if !may_assign(after)
+            && (starts_with_two_words(after) || breaks_off(after, in_header(before), is_name))
+        {
             let message = format!("`{}` is read as the start of a comment", self.marker.text());
             diagnostics.push(
                 Diagnostic::warning(self.span, message)
@@ -95,86 +100,6 @@ impl First {
         }
         Use::Comment
     }
-}
-
-/// Warns of comments that another tool would read as code, like the `% 2` of `y := x % 2`.
-pub fn warn_of_lost_operators(
-    text: &str,
-    comments: &[Span],
-    tokens: &[Token],
-    diagnostics: &mut Vec<Diagnostic>,
-) {
-    let names = LazyCell::new(|| {
-        let names = tokens.iter().filter(|token| token.kind == Kind::Name);
-        names.map(|token| token.text(text)).collect::<FxHashSet<_>>()
-    });
-    let warnings = comments.iter().filter_map(|&comment| {
-        let mut before =
-            &tokens[..tokens.partition_point(|token| token.span.start < comment.start)];
-        while let [written @ .., last] = before
-            && last.is_implied()
-        {
-            before = written;
-        }
-        let help = lost_operator(text, comment, before, |word| names.contains(word))?;
-        let warning = Diagnostic::warning(comment, "this is a comment, but it looks like code");
-        Some(warning.with_label("ignored to the end of the line").with_help(help))
-    });
-    diagnostics.extend(warnings.take(MAX_DIAGNOSTICS));
-}
-
-/// Says how to write the operator that a comment may have been meant as.
-fn lost_operator(
-    text: &str,
-    comment: Span,
-    before: &[Token],
-    is_name: impl Fn(&str) -> bool,
-) -> Option<&'static str> {
-    let written = &text[comment.range()];
-    let follows_operand = before.last().is_some_and(|last| {
-        matches!(last.kind, Kind::Name | Kind::Number | Kind::RightParen | Kind::RightBracket)
-    });
-    let line_before = text[..comment.start as usize].trim_end_matches([' ', '\t']);
-    let is_trailing = !line_before.ends_with('\n');
-    if let Some(after) = written.strip_prefix('%') {
-        // On a line of its own, `% n >= 0` is a remark.
-        let is_remark = !is_trailing && after.contains(['=', '<', '>']);
-        let ends_code = after.trim_end().ends_with(';');
-        let is_name = |word: &str| is_name(word) || (ends_code && !word.is_empty());
-        // Python fills in a string with `%`.
-        let follows_text = before.last().is_some_and(|last| last.kind == Kind::Text);
-        return ((follows_operand || follows_text)
-            && !is_remark
-            && reads_as_operand(after, is_name))
-        .then_some("in this file `%` starts comments, so write `mod` for a remainder");
-    }
-    if let Some(after) = written.strip_prefix('#') {
-        let ends_header = after
-            .split_whitespace()
-            .any(|word| matches!(keyword(word), Some(Kind::Do | Kind::Then)));
-        return (follows_operand
-            && is_trailing
-            && ends_header
-            && reads_as_operand(after, |word| !word.is_empty()))
-        .then_some("`#` always starts a comment, so write `!=` to compare");
-    }
-    if let Some(after) = written.strip_prefix("--") {
-        let word = literals::word(after);
-        let subtracts = follows_operand && starts_operand(after);
-        let counts_down = is_name(word) && ends_statement(&after[word.len()..]);
-        return (counts_down || (subtracts && reads_as_operand(after, is_name)))
-            .then_some("in this file `--` starts comments, so write `x -= 1` or `a - (-b)`");
-    }
-    // Comments such as `// 42` are common, so `//` needs more evidence: `n := n // 10`, say.
-    let after = written.strip_prefix("//")?;
-    let [.., target, assign, last] = before else { return None };
-    let copies_itself = assign.kind == Kind::Assign && target.text(text) == last.text(text);
-
-    (follows_operand
-        && (copies_itself || after.trim_end().ends_with(';'))
-        && is_trailing
-        && reads_as_operand(after, is_name))
-    .then_some("`//` always starts a comment, so write `/` to divide")
 }
 
 /// Warns of a `--` that is read as two signs but is spaced like a comment or like C's `--x`.
@@ -216,7 +141,7 @@ pub fn unclosed(opener: Span, after: &str, closer: &str) -> Diagnostic {
         .with_help(format!("add `{closer}` where the comment ends"))
 }
 
-fn starts_operand(after: &str) -> bool {
+pub fn starts_operand(after: &str) -> bool {
     after.starts_with(|c| c == '(' || literals::continues_word(c))
 }
 
@@ -228,18 +153,56 @@ pub fn ends_statement(after: &str) -> bool {
 }
 
 /// Whether the rest of a line could go on an expression of this program.
-fn reads_as_operand(after: &str, is_name: impl Fn(&str) -> bool) -> bool {
+pub fn reads_as_operand(after: &str, is_name: impl Fn(&str) -> bool) -> bool {
     let start = after.trim_start_matches([' ', '\t', '(', '-']);
     let word = literals::word(start);
-    let is_number = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
     let rest = start[word.len()..].trim_start();
-    (is_number || is_name(word)) && !is_prose(after) && !rest.starts_with([':', '.', '!', '?'])
+    let is_punctuation = rest.starts_with([':', '.', '!', '?']) && !rest.starts_with("!=");
+    (is_number(word) || is_name(word)) && !starts_with_two_words(after) && !is_punctuation
 }
 
-/// Whether it starts with two words side by side, as no expression does.
-fn is_prose(after: &str) -> bool {
+pub fn is_number(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether it starts with two words side by side and neither is a keyword, as no expression does.
+fn starts_with_two_words(after: &str) -> bool {
     let plain = |word: &str| !word.is_empty() && keyword(word).is_none();
     let mut pieces = after.split_whitespace();
     pieces.next().is_some_and(|first| literals::word(first) == first && plain(first))
         && pieces.next().is_some_and(|second| plain(literals::word(second)))
+}
+
+/// Whether the words and commas at its start, read as code, come to a word that cannot be there.
+fn breaks_off(after: &str, in_header: bool, is_name: impl Fn(&str) -> bool) -> bool {
+    let start = literals::prefix(after, |c| literals::continues_word(c) || " \t,".contains(c));
+    for item in start.split(',') {
+        let mut words = item.split_whitespace();
+        while let (Some(operand), Some(next)) = (words.next(), words.next()) {
+            if operand.starts_with('\'') || keyword(operand) == Some(Kind::Not) {
+                return false;
+            }
+            match keyword(next) {
+                None => return true,
+                Some(kind) if kind.is_binary_operator() => {}
+                Some(kind) if in_header || kind.ends_sequence() => return false,
+                // `x := a % 2 print x` only lacks its `;`.
+                Some(_) => return !operand.starts_with(char::is_numeric) && !is_name(operand),
+            }
+        }
+    }
+    false
+}
+
+/// An assignment may be a body with no `then` before it, or a statement with no `;`.
+fn may_assign(after: &str) -> bool {
+    ["=", "←", "≔", "<-", "++"].iter().any(|symbol| after.contains(symbol))
+}
+
+/// Whether the last tokens may be the header of a loop or conditional, which a keyword can follow.
+fn in_header(before: &[Token]) -> bool {
+    use Kind::{Do, ElseIf, For, If, Semicolon, Then, While};
+    let mut kinds = before.iter().map(|token| token.kind);
+    let last = kinds.rfind(|kind| kind.is_structure() || matches!(kind, Then | Do | Semicolon));
+    matches!(last, Some(If(_) | ElseIf | While(_) | For(_)))
 }

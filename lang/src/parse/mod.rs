@@ -23,6 +23,7 @@ mod indentation;
 mod keywords;
 mod lexer;
 mod literals;
+mod lost_operators;
 mod margins;
 mod mismatch;
 mod roles;
@@ -101,7 +102,7 @@ fn run_stages(text: &str, syntax: Syntax, diagnostics: &mut Vec<Diagnostic>) -> 
     }
     let lexed = lexer::lex(text, syntax, diagnostics)?;
     let mut tokens = roles::assign(text, &lexed.tokens, syntax, diagnostics);
-    comments::warn_of_lost_operators(text, &lexed.comments, &tokens, diagnostics);
+    lost_operators::warn(text, &lexed.comments, &tokens, diagnostics);
     if syntax == Syntax::While {
         foreign::remove_invariants(text, &mut tokens, diagnostics);
         tokens = closers::balance(text, tokens, diagnostics)?;
@@ -114,6 +115,7 @@ fn run_stages(text: &str, syntax: Syntax, diagnostics: &mut Vec<Diagnostic>) -> 
             *diagnostics = causes;
             return None;
         }
+        lost_operators::explain_errors(text, &lexed.comments, diagnostics);
     } else {
         indentation::check(text, &tree.body, diagnostics);
     }

@@ -1,6 +1,6 @@
 //! Where a text has two readings: which is taken, and that a doubtful one is never silent.
 
-use whilec_lang::Syntax;
+use whilec_lang::{Syntax, parse};
 
 use crate::{all_mean, program, read_as, shape};
 
@@ -86,6 +86,73 @@ fn the_first_percent_or_dashes_decide_for_the_file() {
     warns("x := 5 -- five", "x := 5 - (-five)", "two minus signs");
     warns("x := 5 % the start", "x := 5", "start of a comment");
     warns("x := a\n    % 2", "x := a mod 2", "remainder");
+}
+
+#[test]
+fn words_that_cannot_be_code_make_the_first_marker_a_comment() {
+    for comment in [
+        "% loop counter",
+        "% the input",
+        "% set to one",
+        "% input value",
+        "% the value of x+1",
+        "-- print the result",
+        "-- counter, starts at one",
+    ] {
+        warns(&format!("x := 1 {comment}\nprint x"), "x := 1; print x", "start of a comment");
+    }
+}
+
+#[test]
+fn words_that_can_be_code_leave_the_first_marker_an_operator() {
+    for text in [
+        "for i := a % b to n do skip",
+        "if a % b print x",
+        "while a % b loop skip end loop",
+        "while a % b x++",
+        "if c then x := a % b else skip",
+        "while c do x := a % b end",
+        "x := a % b and not c",
+        "x := a % not b",
+        "print a % b, c, 'is odd'",
+        "x := a % b // the rest",
+    ] {
+        all_mean(&text.replace('%', "mod"), &[text]);
+    }
+    for text in ["x := a % b y := 2", "x := a % 2 print x", "if a % b thn x := 1"] {
+        assert!(parse(text, Syntax::While).program.is_none(), "{text}");
+    }
+}
+
+#[test]
+fn a_comment_that_swallows_an_operand_gets_a_warning() {
+    for (text, canonical) in [
+        ("% c\nif n % 5 != 0 then\n  skip", "if n then skip"),
+        ("% c\nif n % size = 0 then\n  skip", "if n then skip"),
+        ("% gcd\nr := a % b\nprint r", "r := a; print r"),
+        ("while n # 10\ndo skip", "while n do skip"),
+        ("if a > 0 and n # m + 1\nthen skip", "if a > 0 and n then skip"),
+        ("mid = (lo + hi) // 2", "mid := lo + hi"),
+        ("// half\nn := (n + 1) // 2", "// half\nn := n + 1"),
+        ("s = s + n // 10", "s := s + n"),
+    ] {
+        warns(text, canonical, "looks like code");
+    }
+}
+
+#[test]
+fn ordinary_comments_get_no_warning() {
+    for text in [
+        "% c\nx := 1 % counter\ny := x % a loop\nz := y % 5! is large",
+        "while n > 0\n  % n != 0 here\n  n := n - 1",
+        "while n > 0 # 10\ndo skip",
+        "while running # main loop\ndo skip",
+        "x := 2 * 3 // 6\ny := x + 4 // 10\nz := (x + 1) * (y + 1) // 77",
+        "y = x * x // 9",
+        "x = 1 // 1\ny = x // 2",
+    ] {
+        all_mean(text, &[text]);
+    }
 }
 
 #[test]

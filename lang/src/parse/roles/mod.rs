@@ -41,9 +41,10 @@ pub fn assign(
     walk.output
 }
 
-/// What can follow the first tokens of a text.
-pub fn expected_after(text: &str, tokens: &[Token], syntax: Syntax) -> Expect {
-    Walk::over(text, tokens, syntax, FxHashSet::default()).expect
+/// The first tokens of a text in their roles, and what can follow them.
+pub fn so_far(text: &str, tokens: &[Token], syntax: Syntax) -> (Vec<Token>, Expect) {
+    let walk = Walk::over(text, tokens, syntax, FxHashSet::default());
+    (walk.output, walk.expect)
 }
 
 /// An open bracket that does not group statements.
