@@ -1,8 +1,10 @@
-//! Warns where indentation and the grammar disagree about what belongs to a body.
+//! Warns where the layout and the grammar disagree about what belongs to a body.
 
 use super::MAX_DIAGNOSTICS;
-use super::literals::word;
+use super::keywords::keyword;
+use super::literals::{continues_word, word};
 use super::margins::Margins;
+use super::token::Kind;
 use super::tree::{Body, Stmt, StmtKind};
 use crate::diagnostic::excerpt;
 use crate::{Diagnostic, Span, deeper};
@@ -49,10 +51,16 @@ impl Check<'_> {
         if let StmtKind::Group(_, body) | StmtKind::Repeat(body, ..) = &statement.kind {
             return self.sequence(body);
         }
+        self.closed_at_once(statement);
         for (keyword, body) in bodies(self.text, statement) {
             match body {
                 Body::Closed(statements) => {
                     self.outdented(keyword, statements);
+                    for inner in statements {
+                        if self.margins.starts_line(inner.span.start) {
+                            self.dangling_else(statement, inner);
+                        }
+                    }
                     self.sequence(statements);
                 }
                 Body::Single(body) => {
@@ -77,12 +85,14 @@ impl Check<'_> {
             let (keyword, body) = (branch.keyword.start, branch.body.span.start);
             let on_own_line =
                 margins.starts_line(body) && margins.indent(body) > margins.indent(keyword);
-            if !margins.starts_line(at) {
-                return on_own_line && margins.same_line(branch.body.span.end, at);
+            // Brackets show where a body ends, so only a statement right under them misleads.
+            let is_bare = !is_group(branch.body);
+            if margins.same_line(branch.body.span.end, at) {
+                return on_own_line && is_bare;
             }
             let column = margins.indent(at);
             let deeper_than_header =
-                column > margins.column(keyword) && column > margins.indent(keyword);
+                is_bare && column > margins.column(keyword) && column > margins.indent(keyword);
             deeper_than_header || (on_own_line && column >= margins.indent(body))
         };
         let Some(branch) = branches.filter(looks_inside).last() else { return };
@@ -93,14 +103,19 @@ impl Check<'_> {
             _ => self.sketch(next),
         };
         let (owner, first) = (self.name(branch.keyword), self.sketch(branch.body));
+        let (body, help) = if is_group(branch.body) {
+            ("group", "move it into the group".to_owned())
+        } else {
+            ("one statement", format!("add parentheses: `({first}; {others})`"))
+        };
         self.warn(
             Diagnostic::warning(
                 self.head(next),
                 format!("this statement is indented as part of the `{owner}`, but is not"),
             )
             .with_label(format!("this runs after the `{owner}`"))
-            .with_related(self.head(branch.body), "the body is only this one statement")
-            .with_help(format!("indent it less, or add parentheses: `({first}; {others})`")),
+            .with_related(self.head(branch.body), format!("the body is only this {body}"))
+            .with_help(format!("indent it less, or {help}")),
         );
     }
 
@@ -109,7 +124,7 @@ impl Check<'_> {
         let at = body.span.start;
         let owner = self.name(keyword);
         let is_chain = matches!(body.kind, StmtKind::If(..)) && owner == "else";
-        if is_chain || matches!(body.kind, StmtKind::Group(..)) || !self.margins.starts_line(at) {
+        if is_chain || is_group(body) || !self.margins.starts_line(at) {
             return;
         }
         if self.margins.indent(at) <= self.margins.indent(keyword.start) {
@@ -134,7 +149,13 @@ impl Check<'_> {
             body.iter().filter(|statement| margins.starts_line(statement.span.start));
         let is_indented =
             |statement: &Stmt| margins.indent(statement.span.start) > margins.indent(keyword.start);
-        if on_own_lines.next().is_some_and(is_indented)
+        // In a file with no indentation at all, a statement at the margin says nothing.
+        let is_set_off = body.first().is_some_and(|first| {
+            margins.same_line(keyword.start, first.span.start)
+                && (margins.same_line(keyword.start, first.span.end)
+                    || margins.indent_below(keyword.start) > margins.indent(keyword.start))
+        });
+        if (is_set_off || on_own_lines.next().is_some_and(is_indented))
             && let Some(statement) = on_own_lines.find(|statement| !is_indented(statement))
         {
             let owner = self.name(keyword);
@@ -162,14 +183,18 @@ impl Check<'_> {
             inner = branch.body;
         }
         let margins = &self.margins;
-        let mut elses =
-            bodies(self.text, inner).skip(1).filter(|(_, body)| matches!(body, Body::Single(_)));
-        let misleading = elses.find(|(keyword, _)| {
+        let misleading = bodies(self.text, inner).skip(1).find(|(keyword, _)| {
             margins.starts_line(keyword.start)
                 && margins.indent(keyword.start) <= margins.indent(last.keyword.start)
                 && margins.indent(keyword.start) < margins.column(inner.span.start)
         });
-        if let Some((keyword, _)) = misleading {
+        if let Some((keyword, branch)) = misleading {
+            let help = match branch {
+                Body::Single(_) => {
+                    "add parentheses around the inner one: `if a then (if b then S1) else S2`"
+                }
+                Body::Closed(_) => "indent it, or move the inner one's closer before it",
+            };
             self.warn(
                 Diagnostic::warning(
                     keyword,
@@ -177,20 +202,49 @@ impl Check<'_> {
                 )
                 .with_related(last.keyword, "it lines up with this")
                 .with_related(first_word(self.text, inner), "but belongs to this, the nearest")
-                .with_help(
-                    "add parentheses around the inner one: `if a then (if b then S1) else S2`",
-                ),
+                .with_help(help),
             );
         }
     }
 
-    /// The body with which a statement ends, if that is one ungrouped statement.
+    /// Warns of a closer in the place of `do` or `then`, as in `while x > 0 od`.
+    fn closed_at_once(&mut self, statement: &Stmt) {
+        let (header, body, meant) = match &statement.kind {
+            StmtKind::While(test, body) => (test.span, body, "do"),
+            StmtKind::For(count, body) => (count.span, body, "do"),
+            StmtKind::If(arms, None) => {
+                let Some(arm) = arms.last() else { return };
+                (arm.test.span, &arm.body, "then")
+            }
+            _ => return,
+        };
+        if !matches!(body, Body::Closed(statements) if statements.is_empty()) {
+            return;
+        }
+        let end = statement.span.end;
+        let rest = &self.text[header.end as usize..end as usize];
+        let mut words = rest.split(|c| !continues_word(c));
+        if !rest.contains('\n')
+            && !words.clone().any(|word| matches!(keyword(word), Some(Kind::Do | Kind::Then)))
+            && let Some(closer) = words.next_back()
+        {
+            let owner = self.name(first_word(self.text, statement));
+            self.warn(
+                Diagnostic::warning(
+                    Span { start: end - closer.len() as u32, end },
+                    format!("this `{owner}` is closed before it has a body"),
+                )
+                .with_label("the body ends here, and is empty")
+                .with_help(format!("did you mean `{meant}`? If not, write `{meant} skip` first")),
+            );
+        }
+    }
+
+    /// The body with which a statement ends, if no closer ends it.
     fn last_branch<'s>(&self, statement: &'s Stmt) -> Option<Branch<'s>> {
         match bodies(self.text, statement).next_back()? {
-            (keyword, Body::Single(body)) if !matches!(body.kind, StmtKind::Group(..)) => {
-                Some(Branch { keyword, body })
-            }
-            _ => None,
+            (keyword, Body::Single(body)) => Some(Branch { keyword, body }),
+            (_, Body::Closed(_)) => None,
         }
     }
 
@@ -232,6 +286,10 @@ fn bodies<'s>(
         _ => (&[][..], None),
     };
     arms.iter().map(|arm| (arm.keyword, &arm.body)).chain(last)
+}
+
+fn is_group(statement: &Stmt) -> bool {
+    matches!(statement.kind, StmtKind::Group(..))
 }
 
 fn first_word(text: &str, statement: &Stmt) -> Span {

@@ -24,6 +24,12 @@ impl<'a> Margins<'a> {
         self.width(self.before(offset).chars().take_while(|&c| is_blank(c)))
     }
 
+    /// The indentation of the line after the one that holds `offset`.
+    pub fn indent_below(&self, offset: u32) -> usize {
+        let below = self.text[self.lines().line(self.line(offset)).end..].chars().skip(1);
+        self.width(below.take_while(|&c| c != '\n' && is_blank(c)))
+    }
+
     /// The width of everything before `offset` on its line.
     pub fn column(&self, offset: u32) -> usize {
         self.width(self.before(offset).chars())

@@ -197,3 +197,58 @@ fn indentation_that_agrees() {
         ],
     );
 }
+
+#[test]
+fn a_statement_is_placed_by_its_line_whatever_stands_before_it() {
+    let canonical = "while b do x := 1; y := 2";
+    warns("while b do\n  x := 1;\n  (* count *) y := 2", canonical, "indented as part");
+    warns("while b do\n  x := 1\n  ; y := 2", canonical, "indented as part");
+    warns("while b do\n  (x := 1);\n  y := 2", canonical, "indented as part");
+    all_mean(
+        canonical,
+        &[
+            "while b do\n  x := 1\n; y := 2",
+            "(* 1 *) while b do\n(* 2 *)   x := 1;\n(* 3 *) y := 2",
+            "while b do\n  begin\n    x := 1\n  end;\ny := 2",
+        ],
+    );
+}
+
+#[test]
+fn indentation_that_disagrees_with_the_closers() {
+    warns("if a then y := 1\nz := 2\nfi", "if a then (y := 1; z := 2)", "not indented");
+    for (text, canonical, about) in [
+        (
+            "if a then\n  y := 1\nelse if b then\n  y := 2\nfi\nz := 4\nfi",
+            "if a then y := 1 else (if b then y := 2; z := 4)",
+            "not indented",
+        ),
+        (
+            "if a then\n  if b then\n    y := 1\nelse\n  y := 2\nfi\nfi",
+            "if a then (if b then y := 1 else y := 2)",
+            "lines up",
+        ),
+    ] {
+        warns(text, canonical, about);
+        all_mean(canonical, &[&text.replace("  ", "")]);
+    }
+}
+
+#[test]
+fn a_closer_in_the_place_of_do_or_then() {
+    warns("while x > 0 od\n  x := x - 1", "while x > 0 do (); x := x - 1", "closed before");
+    warns("if x > 5 fi\n  x := 0", "if x > 5 then (); x := 0", "closed before");
+    all_mean("while x do ()", &["while x do od", "while x\n  // nothing\nend"]);
+}
+
+#[test]
+fn an_ampersand_between_numbers_is_not_silently_logical() {
+    for value in ["x & 1 == 1", "x & 1 = 0", "x & (x - 1)", "x & (x - 1) = 0", "(x + 1) | y"] {
+        let text = format!("y := {value}");
+        warns(&text, &text.replace('&', "and").replace('|', "or"), "logical");
+    }
+    for value in ["a & b", "ok & 0 < n", "ok & n % 2 = 0", "n % 2 & x > 0", "x > 0 & 1 = y"] {
+        let text = format!("y := {value}");
+        all_mean(&text.replace('&', "and"), &[&text]);
+    }
+}

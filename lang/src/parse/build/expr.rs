@@ -1,7 +1,7 @@
 //! Expressions and simple statements.
 
 use super::Builder;
-use crate::arithmetic::Arithmetic;
+use crate::arithmetic::{Arithmetic, Comparison};
 use crate::ast::{Action, BlockId, Expr, ExprId, ExprKind, Place, PrintItem};
 use crate::parse::literals::string_value;
 use crate::parse::token::{Kind, Token};
@@ -186,7 +186,6 @@ impl Builder<'_> {
 
     fn check_operands(&mut self, operator: Token, left: Node, right: Node) {
         let (left, right) = (&self.nodes[left], &self.nodes[right]);
-        let is_number = |operand: &tree::Expr| matches!(operand.kind, tree::ExprKind::Number);
         match (operator.kind, &left.kind) {
             (
                 Kind::Compare(_),
@@ -203,7 +202,7 @@ impl Builder<'_> {
             }
             (Kind::And | Kind::Or, _)
                 if ["&", "|"].contains(&operator.text(self.text))
-                    && (is_number(left) || is_number(right)) =>
+                    && self.look_like_bits(left, right) =>
             {
                 let word = if operator.kind == Kind::And { "and" } else { "or" };
                 let message = format!(
@@ -215,6 +214,38 @@ impl Builder<'_> {
             }
             _ => {}
         }
+    }
+
+    /// Whether the operands of a `&` or `|` are numbers rather than conditions.
+    fn look_like_bits(&self, left: &tree::Expr, right: &tree::Expr) -> bool {
+        use tree::ExprKind::{Binary, Number, Place};
+        let is_sum = |kind: &tree::ExprKind| {
+            matches!(kind, Binary(Token { kind: Kind::Arithmetic(_), .. }, ..))
+        };
+        match (self.bare(left), self.bare(right)) {
+            (Number, _) | (_, Number) => true,
+            // `x & 1 = 0` and `x & (x - 1) = 0`, where the comparison has taken the mask.
+            (Place(place), &Binary(Token { kind: Kind::Compare(comparison), .. }, mask, value)) => {
+                let is_equality = matches!(comparison, Comparison::Eq | Comparison::Ne);
+                match (&self.nodes[mask].kind, self.bare(&self.nodes[mask])) {
+                    (_, Number) => is_equality || matches!(self.nodes[value].kind, Number),
+                    (tree::ExprKind::Parens(_), &Binary(_, first, _)) => {
+                        self.text[self.nodes[first].span.range()] == self.text[place.span.range()]
+                    }
+                    _ => false,
+                }
+            }
+            (Place(_), other) | (other, Place(_)) => is_sum(other),
+            (left, right) => is_sum(left) && is_sum(right),
+        }
+    }
+
+    /// An expression without the parentheses around it.
+    fn bare<'e>(&'e self, mut expr: &'e tree::Expr) -> &'e tree::ExprKind {
+        while let tree::ExprKind::Parens(inner) = expr.kind {
+            expr = &self.nodes[inner];
+        }
+        &expr.kind
     }
 
     fn node(&mut self, kind: ExprKind, site: impl Into<Site>) -> ExprId {
