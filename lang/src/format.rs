@@ -3,23 +3,20 @@
 use crate::ast::{Expr, Program};
 use crate::print::lines::{Line, Origin, lines, start_line};
 use crate::print::{self, Labels};
-use crate::{Diagnostic, Span, parse};
+use crate::{Diagnostic, Span, Syntax, parse};
 
 /// The canonical text of `program`, which was parsed from `text`.
 ///
 /// The result is parsed again and compared. It is refused if it would be another program, as when
 /// it has grown past the size limit.
 pub fn format(program: &Program, text: &str, labels: Labels) -> Result<String, Box<Diagnostic>> {
-    let mut page = Page { source: text, comments: &program.layout.comments, ..Page::default() };
-    let lines = lines(program, labels);
-    for (index, line) in lines.iter().enumerate() {
-        page.comments_before(line, &lines[index..]);
-        page.code(line);
-    }
-    page.comments_up_to(u32::MAX, 0);
-    let mut formatted = page.text;
-    if !formatted.is_empty() {
-        formatted.push('\n');
+    let mut formatted = lay_out(program, text, labels);
+    // With no `goto`, only the line numbers tell three-address code from While.
+    if program.syntax == Syntax::ThreeAddress
+        && Syntax::detect(&formatted) != program.syntax
+        && Syntax::detect(text) == program.syntax
+    {
+        formatted = lay_out(program, text, Labels::All);
     }
 
     let again = parse(&formatted, program.syntax);
@@ -30,6 +27,21 @@ pub fn format(program: &Program, text: &str, labels: Labels) -> Result<String, B
     let cause = cause.map_or("it would have another meaning".to_owned(), |error| error.message);
     let error = Diagnostic::error(Span::default(), "this program cannot be formatted");
     Err(Box::new(error.with_help(format!("in the canonical spelling, {cause}"))))
+}
+
+fn lay_out(program: &Program, text: &str, labels: Labels) -> String {
+    let all = &program.layout.comments;
+    let mut page = Page { source: text, comments: all, ..Page::default() };
+    let lines = lines(program, labels);
+    for (index, line) in lines.iter().enumerate() {
+        page.comments_before(line, &lines[index..]);
+        page.code(line);
+    }
+    page.comments_up_to(u32::MAX, 0);
+    if !page.text.is_empty() {
+        page.text.push('\n');
+    }
+    page.text
 }
 
 /// Text alone would not tell the constant `true` from a variable of that name.

@@ -57,8 +57,13 @@ impl Syntax {
     /// The language of a text that has no file name to tell it: three-address code if it has a
     /// `goto` or starts with a line number, and has none of While's structure.
     pub fn detect(text: &str) -> Self {
-        let numbered = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
-        if !numbered && !["goto", "GOTO", "Goto"].iter().any(|word| text.contains(word)) {
+        // Most texts can be told without lexing them twice.
+        let may_be_numbered = |line: &str| {
+            let start = line.trim_start_matches(|c| literals::is_blank(c) || c == '(');
+            start.starts_with(|c: char| c.is_ascii_digit())
+        };
+        let may_jump = ["goto", "GOTO", "Goto", "GoTo"].iter().any(|word| text.contains(word));
+        if !may_jump && !text.lines().any(may_be_numbered) {
             return Self::While;
         }
         let mut ignored = Vec::new();
@@ -67,6 +72,7 @@ impl Syntax {
         };
         let tokens = roles::assign(text, &lexed.tokens, Self::ThreeAddress, &mut ignored);
         let has = |wanted: fn(Kind) -> bool| tokens.iter().any(|token| wanted(token.kind));
+        let numbered = tokens.first().is_some_and(|first| first.kind == Kind::Label);
         let structured = has(|kind| kind.is_structure() && !matches!(kind, Kind::If(_)));
         if (numbered || has(|kind| kind == Kind::Goto)) && !structured {
             Self::ThreeAddress

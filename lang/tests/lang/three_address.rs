@@ -53,6 +53,25 @@ fn formatting_keeps_marks_and_comments() {
 fn it_is_told_from_while_without_a_file_name() {
     assert_eq!(Syntax::detect("L: x = x + 1\nif x < 5 goto L"), ThreeAddress);
     assert_eq!(Syntax::detect("1. x = 1\n2. print x"), ThreeAddress);
+    assert_eq!(Syntax::detect("(1) x = 1\n(2) print x"), ThreeAddress);
+    assert_eq!(Syntax::detect("// c\n1: x = 1\n2: print x"), ThreeAddress);
+    assert_eq!(Syntax::detect("/*\n1. add\n*/ x := 1 +\n2"), Syntax::While);
     assert_eq!(Syntax::detect("// no goto here\ngoto := 1"), Syntax::While);
     assert_eq!(Syntax::detect("while b do goto L"), Syntax::While);
+}
+
+#[test]
+fn formatting_keeps_line_numbers_that_alone_show_the_language() {
+    let numbered = "1     x = 1\n2  L: y = 2\n";
+    assert_formats("1: x = 1\n2: L: y = 2", ThreeAddress, Labels::Written, numbered);
+    assert_eq!(Syntax::detect(numbered), ThreeAddress);
+    assert_formats("x := 1", ThreeAddress, Labels::Written, "x = 1\n");
+}
+
+#[test]
+fn a_jump_to_the_line_after_the_last_ends_the_program() {
+    let text = "(1) if x goto (3)\n(2) goto (3) // out\n";
+    let expected = "   if x goto 3\n   goto 3  // out\n3: halt\n";
+    assert_formats(text, ThreeAddress, Labels::Written, expected);
+    assert_eq!(messages("1 goto 4\n2 skip", ThreeAddress), ["the label `4` is not defined"]);
 }

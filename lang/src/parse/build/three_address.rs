@@ -15,6 +15,7 @@ impl Builder<'_> {
     pub(super) fn lines(&mut self, lines: &[Stmt]) {
         let mut definitions = Definitions::default();
         let mut jumps = Vec::new();
+        let mut last_number = None;
         for line in lines {
             let StmtKind::Line(number, marks, statement) = &line.kind else { continue };
             let (block, before) = match (statement, marks.split_last()) {
@@ -24,6 +25,7 @@ impl Builder<'_> {
                 }
                 (None, None) => continue,
             };
+            last_number = *number;
             let statement_id = self.push_simple(block, line.span.start);
             self.program.body.push(statement_id);
             if !before.is_empty() {
@@ -44,9 +46,24 @@ impl Builder<'_> {
                 jumps.push((block, *mark));
             }
         }
+        let exit = last_number.and_then(|last| self.mark(last).parse::<u64>().ok()?.checked_add(1));
+        let exit = exit.map(|number| number.to_string());
         for (block, mark) in jumps {
+            let name = self.mark(mark);
+            if exit.as_ref() == Some(&name) {
+                definitions.entry(name).or_insert_with(|| vec![(self.exit(), mark)]);
+            }
             self.resolve(block, mark, &definitions);
         }
+    }
+
+    /// Adds the `halt` that a jump to the line after the last one goes to.
+    fn exit(&mut self) -> BlockId {
+        let end = self.text.trim_end().len() as u32;
+        let block = self.block(Action::Halt, Span { start: end, end }, None);
+        let statement = self.push_simple(block, end);
+        self.program.body.push(statement);
+        block
     }
 
     /// A mark's name. Line numbers are marks too, and `007` is line 7.

@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::expr::expr;
 use super::simple::{simple, unlabelled};
-use super::{BoxedRule, expect, span, token, token_if};
+use super::{BoxedRule, expect, parenthesized, span, token, token_if};
 use crate::parse::mismatch::Expected;
 use crate::parse::token::{Ending, Kind};
 use crate::parse::tree::{Simple, Stmt, StmtKind};
@@ -18,7 +18,7 @@ pub fn program<'t>() -> BoxedRule<'t, Vec<Stmt>> {
     let goto = condition
         .or_not()
         .then_ignore(expect(Kind::Goto, Expected::Goto))
-        .then(target)
+        .then(target.clone().or(parenthesized(target)))
         .map(|(condition, target)| Simple::Goto(condition, target.span));
 
     let end = expect(Kind::Semicolon, Expected::Separator);
