@@ -1,7 +1,7 @@
 //! Rewrites a program in the canonical spelling and layout, with its comments.
 
 use crate::ast::{Expr, Program};
-use crate::print::lines::{Line, Origin, lines, start_line};
+use crate::print::lines::{Comments, Line, Origin, lines, start_line};
 use crate::print::{self, Labels};
 use crate::{Diagnostic, Span, Syntax, parse};
 
@@ -32,7 +32,8 @@ pub fn format(program: &Program, text: &str, labels: Labels) -> Result<String, B
 fn lay_out(program: &Program, text: &str, labels: Labels) -> String {
     let all = &program.layout.comments;
     let mut page = Page { source: text, comments: all, ..Page::default() };
-    let lines = lines(program, labels);
+    let on_own_lines: Vec<Span> = all.iter().copied().filter(|&it| !page.is_trailing(it)).collect();
+    let lines = lines(program, labels, Comments { all, on_own_lines: &on_own_lines });
     for (index, line) in lines.iter().enumerate() {
         page.comments_before(line, &lines[index..]);
         page.code(line);
@@ -78,13 +79,19 @@ impl Page<'_> {
     fn comments_before(&mut self, line: &Line, rest: &[Line]) {
         match line.origin {
             Origin::Statement(offset) => self.comments_up_to(offset, line.depth),
-            // Before a bare `else` they are about what follows, and otherwise inside the body.
-            Origin::EndOfBody(offset) => {
-                self.comments_up_to(
-                    offset,
-                    line.depth + usize::from(!line.code.starts_with("else")),
-                );
+            // Before a bare `else`, those that line up with it are about what follows.
+            Origin::EndOfBody(offset) if line.code.starts_with("else") => {
+                let in_body = |comment: &&Span| {
+                    comment.start < offset
+                        && (self.is_trailing(**comment)
+                            || self.indent(comment.start) > self.indent(offset))
+                };
+                if let Some(last) = self.comments.iter().take_while(in_body).last() {
+                    self.comments_up_to(last.end, line.depth + 1);
+                }
+                self.comments_up_to(offset, line.depth);
             }
+            Origin::EndOfBody(offset) => self.comments_up_to(offset, line.depth + 1),
             Origin::Added => {
                 let next = rest.iter().find_map(|line| offset(line.origin)).unwrap_or(u32::MAX);
                 let trailing =
@@ -135,6 +142,12 @@ impl Page<'_> {
 
     fn is_trailing(&self, comment: Span) -> bool {
         self.line_ends_before(comment.start) == 0
+    }
+
+    /// How many blanks start the line that holds `offset`.
+    fn indent(&self, offset: u32) -> usize {
+        let line = self.source[..offset as usize].rsplit('\n').next().unwrap_or_default();
+        line.chars().take_while(|c| c.is_whitespace()).count()
     }
 
     fn line_ends_before(&self, offset: u32) -> usize {

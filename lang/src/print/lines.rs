@@ -3,7 +3,7 @@
 use super::Labels;
 use crate::ast::{Action, BlockId, Program, Stmt, StmtId};
 use crate::layout::{Declaration, DeclarationKind};
-use crate::{Syntax, deeper, print};
+use crate::{Span, Syntax, deeper, print};
 
 /// Deeper statements are indented no further, so that the text's size stays linear.
 const MAX_INDENT: usize = 40;
@@ -25,8 +25,15 @@ pub enum Origin {
     Added,
 }
 
-pub fn lines(program: &Program, labels: Labels) -> Vec<Line> {
-    let mut printer = Printer { program, labels, lines: Vec::new() };
+/// The comments that will stand among the lines. A body keeps its shape if one needs a place in it.
+#[derive(Clone, Copy, Default)]
+pub struct Comments<'a> {
+    pub all: &'a [Span],
+    pub on_own_lines: &'a [Span],
+}
+
+pub fn lines(program: &Program, labels: Labels, comments: Comments) -> Vec<Line> {
+    let mut printer = Printer { program, labels, comments, lines: Vec::new() };
     match program.syntax {
         Syntax::While => printer.sequence(program.body(), &program.layout.declarations, 0),
         Syntax::ThreeAddress => printer.three_address(),
@@ -41,6 +48,7 @@ pub fn start_line(text: &mut String, depth: usize) {
 struct Printer<'a> {
     program: &'a Program,
     labels: Labels,
+    comments: Comments<'a>,
     lines: Vec<Line>,
 }
 
@@ -117,7 +125,7 @@ impl Printer<'_> {
             }
             Stmt::For { header, body } => (format!("for {} do", self.block(*header)), body),
         };
-        let grouped = self.needs_group(body, depth);
+        let grouped = self.needs_group(body, depth) || self.ends_in_comment(body, extent.closer);
         self.line(depth, if grouped { header + " (" } else { header }, origin);
         self.sequence(body, &[], depth + 1);
         if grouped {
@@ -131,30 +139,44 @@ impl Printer<'_> {
         let mut branches = Vec::new();
         let mut rest = std::slice::from_ref(&first);
         let mut origin = Origin::Statement(program.layout.extents[first].start);
+        let closer = program.layout.extents[first].closer;
+        // The last `else` so far.
+        let mut else_at = None;
+        let comment_after_else = |else_at, end| any_between(self.comments.all, else_at, end);
         while let &[only] = rest
             && let Stmt::If { test, then, otherwise } = &program[only]
+            && let extent = program.layout.extents[only]
+            && (depth >= MAX_INDENT || !comment_after_else(else_at, Some(extent.start)))
         {
             let keyword = if branches.is_empty() { "if" } else { "else if" };
             branches.push((format!("{keyword} {} then", self.block(*test)), &then[..], origin));
-            (rest, origin) = (otherwise, end_of_body(program.layout.extents[only].otherwise));
+            (rest, else_at, origin) = (otherwise, extent.otherwise, end_of_body(extent.otherwise));
         }
-        if !rest.is_empty() {
+        if !rest.is_empty() || comment_after_else(else_at, closer) {
             branches.push(("else".into(), rest, origin));
         }
-        let grouped = branches.iter().any(|(_, body, _)| self.needs_group(body, depth));
+        let grouped = branches.iter().any(|(_, body, _)| self.needs_group(body, depth))
+            || branches.last().is_some_and(|(_, body, _)| self.ends_in_comment(body, closer));
         for (index, (header, body, origin)) in branches.into_iter().enumerate() {
             let close = if grouped && index > 0 { ") " } else { "" };
             self.line(depth, format!("{close}{header}{}", if grouped { " (" } else { "" }), origin);
             self.sequence(body, &[], depth + 1);
         }
         if grouped {
-            self.line(depth, ")".into(), end_of_body(program.layout.extents[first].closer));
+            self.line(depth, ")".into(), end_of_body(closer));
         }
     }
 
     fn needs_group(&self, body: &[StmtId], depth: usize) -> bool {
         depth >= MAX_INDENT
             || !matches!(body, &[only] if matches!(self.program[only], Stmt::Simple(_)))
+    }
+
+    /// Whether a comment has its own line between a body's one simple statement and its closer.
+    fn ends_in_comment(&self, body: &[StmtId], closer: Option<u32>) -> bool {
+        let &[only] = body else { return false };
+        let Stmt::Simple(block) = self.program[only] else { return false };
+        any_between(self.comments.on_own_lines, Some(self.program[block].span.end), closer)
     }
 
     /// Marks stand in a column of their own, after the statement's number if labels are shown.
@@ -210,4 +232,9 @@ impl Printer<'_> {
 
 fn end_of_body(offset: Option<u32>) -> Origin {
     offset.map_or(Origin::Added, Origin::EndOfBody)
+}
+
+fn any_between(comments: &[Span], start: Option<u32>, end: Option<u32>) -> bool {
+    let before = |offset| comments.partition_point(|comment| comment.start < offset);
+    start.zip(end).is_some_and(|(start, end)| before(start) < before(end))
 }

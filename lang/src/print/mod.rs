@@ -32,7 +32,7 @@ pub fn block(program: &Program, block: BlockId) -> String {
 /// The whole program with every label and no comments. Each line ends in `\n`.
 pub fn labelled(program: &Program) -> String {
     let mut text = String::new();
-    for line in lines::lines(program, Labels::All) {
+    for line in lines::lines(program, Labels::All, lines::Comments::default()) {
         lines::start_line(&mut text, line.depth);
         text += &line.code;
         text.push('\n');

@@ -60,7 +60,8 @@ fn labels_are_kept_or_all_written() {
 
 #[test]
 fn a_c_style_for_keeps_its_step_for_continue() {
-    let expected = "for (i := 0; i < n; i := i + 2) do (\n  if i = 4 then\n    continue\n)\n";
+    let expected =
+        "var i;\nfor (i := 0; i < n; i := i + 2) do (\n  if i = 4 then\n    continue\n)\n";
     let text = "for (int i = 0; i < n; i += 2) if (i == 4) continue;";
     assert_formats(text, Syntax::While, Labels::Written, expected);
 }
@@ -83,4 +84,37 @@ fn parentheses_stay_where_they_matter() {
 fn a_program_with_no_canonical_spelling_is_refused() {
     let text = "true := 0; x := tt";
     assert!(format(&program(text, Syntax::While), text, Labels::Written).is_err());
+}
+
+#[test]
+fn a_name_that_is_declared_with_a_value_stays_declared() {
+    assert_formats("int x = 1, y;", Syntax::While, Labels::Written, "var x, y;\nx := 1\n");
+    let text = "for (int i = 0; i < 2; i++) skip; for (int i = 0; i < 2; i++) skip";
+    let each = "for (i := 0; i < 2; i := i + 1) do\n  skip";
+    assert_formats(text, Syntax::While, Labels::Written, &format!("var i;\n{each};\n{each}\n"));
+}
+
+#[test]
+fn a_comment_stays_in_its_own_body() {
+    for (text, expected) in [
+        (
+            "if a then { y := 1 } else { /* todo */ }",
+            "if a then (\n  y := 1\n) else (  /* todo */\n)\n",
+        ),
+        (
+            "if a then\n  y := 1\nelse\n  // not a\n  if b then y := 2",
+            "if a then (\n  y := 1\n) else (\n  // not a\n  if b then\n    y := 2\n)\n",
+        ),
+        (
+            "while a do\n  y := 1\n  // last\nod\nskip",
+            "while a do (\n  y := 1\n  // last\n);\nskip\n",
+        ),
+        (
+            "if a then\n  y := 1\n  // last\n// not a\nelse\n  y := 2 // two\nfi",
+            "if a then\n  y := 1\n  // last\n// not a\nelse\n  y := 2  // two\n",
+        ),
+        ("if a then\n  y := 1\n  // last\nfi", "if a then (\n  y := 1\n  // last\n)\n"),
+    ] {
+        assert_formats(text, Syntax::While, Labels::Written, expected);
+    }
 }

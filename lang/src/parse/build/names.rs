@@ -16,6 +16,8 @@ pub struct Names<'a> {
     meanings: FxHashMap<Cow<'a, str>, (Meaning, Span)>,
     /// Where variables were declared.
     pub declared: FxHashMap<Var, Span>,
+    /// The variables that the layout lists as declared: once, though C-style loops may repeat one.
+    pub listed: FxHashSet<Var>,
     /// The names whose misuse has been reported, which need no second message.
     misused: FxHashSet<Cow<'a, str>>,
 }

@@ -115,8 +115,10 @@ impl Builder<'_> {
         let mut else_at = last.map(|(keyword, _)| keyword.start);
         let last_body = last.map(|(_, body)| body).or(arms.last().map(|arm| &arm.body));
         let closer = last_body.and_then(|body| closer(whole, body));
-        for (arm, (test, then)) in arms.iter().zip(built).rev() {
-            let extent = Extent { start: arm.keyword.start, otherwise: else_at, closer };
+        for (index, (arm, (test, then))) in arms.iter().zip(built).enumerate().rev() {
+            // A comment between `else` and `if` comes before the inner statement.
+            let start = if index == 0 { arm.keyword.start } else { arm.keyword.end };
+            let extent = Extent { start, otherwise: else_at, closer };
             otherwise = vec![self.push(Stmt::If { test, then, otherwise }, extent)];
             else_at = Some(arm.keyword.start);
         }
@@ -168,10 +170,10 @@ impl Builder<'_> {
                 self.block(action, with_keyword, None)
             } else {
                 let var = self.declare_variable(declarator.name);
-                let Some((operator, value)) = declarator.value else {
+                if self.names.listed.insert(var) {
                     variables.push(var);
-                    continue;
-                };
+                }
+                let Some((operator, value)) = declarator.value else { continue };
                 let name = declarator.name;
                 let place = tree::Place { name, indices: Vec::new(), span: name };
                 let action = self.assignment(&place, operator, value);
