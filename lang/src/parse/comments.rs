@@ -158,11 +158,7 @@ pub fn reads_as_operand(after: &str, is_name: impl Fn(&str) -> bool) -> bool {
     let word = literals::word(start);
     let rest = start[word.len()..].trim_start();
     let is_punctuation = rest.starts_with([':', '.', '!', '?']) && !rest.starts_with("!=");
-    (is_number(word) || is_name(word)) && !starts_with_two_words(after) && !is_punctuation
-}
-
-pub fn is_number(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+    (literals::is_number(word) || is_name(word)) && !starts_with_two_words(after) && !is_punctuation
 }
 
 /// Whether it starts with two words side by side and neither is a keyword, as no expression does.

@@ -63,8 +63,12 @@ pub fn constructs(text: &str, tokens: &[Token]) -> Vec<Diagnostic> {
 
 /// Reports and removes each `{ x > 0 }`: braces around something that is not a statement.
 pub fn remove_invariants(text: &str, tokens: &mut Vec<Token>, diagnostics: &mut Vec<Diagnostic>) {
-    let spans: Vec<Span> =
-        (0..tokens.len()).filter_map(|at| invariant_at(text, &tokens[at..])).collect();
+    let with_keyword = |at: usize| {
+        let braces = invariant_at(text, &tokens[at..])?;
+        let word = tokens[..at].last().filter(|word| is_invariant_word(word.text(text)));
+        Some(word.map_or(braces, |word| word.span.to(braces)))
+    };
+    let spans: Vec<Span> = (0..tokens.len()).filter_map(with_keyword).collect();
     let inside = |offset: u32| {
         spans
             .get(spans.partition_point(|span| span.end <= offset))
@@ -99,6 +103,59 @@ fn invariant_at(text: &str, tokens: &[Token]) -> Option<Span> {
     };
     (close.kind == Kind::Close(Group::Braces) && (is_prose || is_condition))
         .then(|| open.span.to(close.span))
+}
+
+pub fn is_invariant_word(word: &str) -> bool {
+    ["inv", "invariant"].contains(&word)
+}
+
+/// Reports each `{1, 2, 3}` or `[1, 2, 3]` that is assigned, and makes one invalid token of it.
+pub fn remove_lists(tokens: &mut Vec<Token>, diagnostics: &mut Vec<Diagnostic>) {
+    let (mut at, mut kept) = (0, 0);
+    while at < tokens.len() {
+        let mut token = tokens[at];
+        if kept > 0
+            && tokens[kept - 1].kind == Kind::Assign
+            && let Some(last) = list_end(&tokens[at..])
+        {
+            at += last;
+            token = Token { kind: Kind::Invalid, span: token.span.to(tokens[at].span), ..token };
+            if diagnostics.len() < MAX_DIAGNOSTICS {
+                diagnostics.push(
+                    refuse(token.span, "lists of values are not part of the language").with_help(
+                        "an array starts as zeros: write `array A[3]`, then `A[0] := 1` and so on",
+                    ),
+                );
+            }
+        }
+        tokens[kept] = token;
+        (at, kept) = (at + 1, kept + 1);
+    }
+    tokens.truncate(kept);
+}
+
+/// The index of the bracket that ends the list with which the tokens start, if they do.
+fn list_end(tokens: &[Token]) -> Option<usize> {
+    // `[0,1]` is an interval.
+    let fewest_commas = match tokens[0].kind {
+        Kind::Open(Group::Braces) => 1,
+        Kind::BlockBracket => 2,
+        _ => return None,
+    };
+    let (mut depth, mut commas) = (0, 0);
+    for (at, token) in tokens.iter().enumerate() {
+        match token.kind {
+            Kind::Open(Group::Braces) | Kind::BlockBracket | Kind::LeftBracket => depth += 1,
+            Kind::Close(Group::Braces) | Kind::RightBracket => depth -= 1,
+            Kind::Comma => commas += 1,
+            Kind::Assign | Kind::Semicolon => return None,
+            _ => {}
+        }
+        if depth == 0 {
+            return (commas >= fewest_commas).then_some(at);
+        }
+    }
+    None
 }
 
 pub fn invariant(span: Span) -> Diagnostic {

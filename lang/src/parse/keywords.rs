@@ -90,8 +90,14 @@ pub fn misspelt(word: &str) -> Option<&'static str> {
     let word = word.to_ascii_lowercase();
     let close = |candidate: &&str| {
         let allowed = if candidate.len() >= 7 { 2 } else { 1 };
-        (word.len() > 2
-            || (word.starts_with(&candidate[..1]) && !["in", "is", "it"].contains(&&*word)))
+        let starts_alike = word.starts_with(&candidate[..1]);
+        // Many real words are one letter from a short keyword, such as `xor`, `ifz` and `nand`.
+        // So there a slip only swaps, drops or doubles a letter.
+        let is_slip = candidate.len() > 3
+            || (word.chars().all(|c| candidate.contains(c))
+                && (starts_alike || word.len() == candidate.len()));
+        is_slip
+            && (word.len() > 2 || (starts_alike && !["in", "it"].contains(&&*word)))
             && strsim::osa_distance(&word, candidate) <= allowed
     };
     COMMON.into_iter().filter(close).min_by_key(|candidate| strsim::osa_distance(&word, candidate))

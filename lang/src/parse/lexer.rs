@@ -139,7 +139,9 @@ impl<'a> Lexer<'a> {
             );
         }
         let length = literals::prefix(self.rest(), |next| next == c).len();
-        let name = if c.is_ascii_graphic() {
+        let name = if c == '`' {
+            "a backtick".to_owned()
+        } else if c.is_ascii_graphic() {
             format!("`{c}`")
         } else {
             format!("`{}` (U+{:04X})", c.escape_debug(), u32::from(c))

@@ -31,6 +31,10 @@ pub fn prefix(rest: &str, wanted: impl Fn(char) -> bool) -> &str {
     &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())]
 }
 
+pub fn is_number(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// A literal that breaks a rule.
 pub struct Flaw {
     pub message: &'static str,

@@ -4,10 +4,11 @@ use std::cell::LazyCell;
 
 use rustc_hash::FxHashSet;
 
-use super::comments::{ends_statement, is_number, reads_as_operand, starts_operand};
+use super::MAX_DIAGNOSTICS;
+use super::comments::{ends_statement, reads_as_operand, starts_operand};
 use super::keywords::keyword;
+use super::literals::{self, is_number};
 use super::token::{Kind, Token};
-use super::{MAX_DIAGNOSTICS, literals};
 use crate::{Diagnostic, Span};
 
 /// Each marker that is an operator elsewhere, and how to write that operator here.

@@ -110,6 +110,7 @@ fn run_stages(text: &str, syntax: Syntax, diagnostics: &mut Vec<Diagnostic>) -> 
     let mut tokens = roles::assign(text, &lexed.tokens, syntax, diagnostics);
     lost_operators::warn(text, &lexed.comments, &tokens, diagnostics);
     if syntax == Syntax::While {
+        foreign::remove_lists(&mut tokens, diagnostics);
         foreign::remove_invariants(text, &mut tokens, diagnostics);
         tokens = closers::balance(text, tokens, diagnostics)?;
     }

@@ -4,6 +4,7 @@ mod ambiguity;
 mod decoding;
 mod formatting;
 mod limits;
+mod mistakes;
 mod random;
 mod shape;
 mod spellings;

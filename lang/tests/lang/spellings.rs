@@ -249,3 +249,9 @@ fn pasted_text() {
     assert_shape("größe := 变量 + π", "{[größe := (变量 + π)]1}");
     all_mean("caf\u{e9} := caf\u{e9}", &["cafe\u{301} := caf\u{e9}"]);
 }
+
+#[test]
+fn a_label_may_be_a_subscript() {
+    all_mean("while [y > 0]^7 do [y := 3]^5", &["while [y > 0]_7 do [y := 3]_{5}"]);
+    all_mean("skip; _1 := 2", &["[skip]_1 := 2"]);
+}

@@ -3,7 +3,7 @@
 use super::{Expected, Scene};
 use crate::Diagnostic;
 use crate::arithmetic::{Arithmetic, Comparison};
-use crate::parse::token::{Kind, Token};
+use crate::parse::token::{Group, Kind, Token};
 use crate::parse::{Syntax, foreign};
 
 impl Scene<'_> {
@@ -31,12 +31,12 @@ impl Scene<'_> {
             | (Kind::Name | Kind::Number | Kind::RightParen, Kind::Caret | Kind::Superscript, _) => {
                 foreign::power(found.span)
             }
-            (_, Kind::Name, _) if ["inv", "invariant"].contains(&found.text(self.text)) => {
+            (_, Kind::Name, _) if foreign::is_invariant_word(found.text(self.text)) => {
                 foreign::invariant(found.span)
             }
             (Kind::Name, ..)
                 if self.expected == Expected::Assign
-                    && ["inv", "invariant"].contains(&previous.text(self.text)) =>
+                    && foreign::is_invariant_word(previous.text(self.text)) =>
             {
                 foreign::invariant(previous.span)
             }
@@ -44,6 +44,9 @@ impl Scene<'_> {
                 if previous.touches(found) =>
             {
                 foreign::pointer(previous.span.to(found.span))
+            }
+            (_, Kind::Open(Group::Braces), Kind::Name) if self.expected == Expected::Separator => {
+                foreign::invariant(found.span.to(self.postcondition_end()?.span))
             }
             (Kind::Type, STAR, _) => foreign::pointer(found.span),
             (_, STAR | Kind::And, Kind::Name | Kind::LeftParen | STAR)
@@ -77,6 +80,14 @@ impl Scene<'_> {
         })
         .filter(|token| token.kind != Kind::RightBracket)?;
         rest.find(|token| token.kind == Kind::RightBracket).copied()
+    }
+
+    /// The `}` of a `{x = y}` that starts at the token found, in a file that assigns with `:=`.
+    fn postcondition_end(&self) -> Option<Token> {
+        let mut rest = self.tokens[self.at + 1..].iter().copied().take(50);
+        let end = rest.find(|token| token.kind.is_structure() || token.kind == Kind::Semicolon)?;
+        let equates = self.token(2)?.text(self.text) == "=" && self.text.contains(":=");
+        (equates && end.kind == Kind::Close(Group::Braces)).then_some(end)
     }
 
     /// Tokens that have a place, but not this one.
@@ -179,6 +190,18 @@ impl Scene<'_> {
                     "expected an operator, found `6`",
                     "`≠` turns into `6=` when it is copied from a PDF; write `!=`",
                 )
+            }
+            (Kind::Number | Kind::RightParen, Kind::LeftParen, _) => self.error(
+                format!("expected an operator after {that}"),
+                "a product needs its sign, as in `2 * (x + 1)`",
+            ),
+            (Kind::Name, ..)
+                if self.syntax == Syntax::ThreeAddress
+                    && self.expected == Expected::Assign
+                    && previous.text(self.text).to_lowercase().starts_with("if") =>
+            {
+                let error = Diagnostic::error(previous.span, format!("{that} is not a keyword"));
+                Some(error.with_help("write out the test, as in `if x == 0 goto L`"))
             }
             (Kind::Type | Kind::Array, Kind::BlockBracket, _) => {
                 self.error("the name comes before the size", "write `array A[10]`")

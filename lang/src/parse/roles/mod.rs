@@ -9,6 +9,7 @@ mod words;
 use rustc_hash::FxHashSet;
 
 use super::Syntax;
+use super::literals::is_number;
 use super::token::{Group, Kind, Token};
 use crate::Diagnostic;
 use crate::arithmetic::{Arithmetic, Comparison};
@@ -219,7 +220,9 @@ impl<'a> Walk<'a> {
                 (Bracket::ForStart, Expect::Statement)
             }
             Expect::Target | Expect::Operand => (Bracket::Paren, self.expect),
-            _ if in_expression || self.is_call(token) => (Bracket::Paren, Expect::Operand),
+            _ if in_expression || self.is_call(token) || self.is_factor(token) => {
+                (Bracket::Paren, Expect::Operand)
+            }
             _ => {
                 self.start_statement();
                 return (Kind::Open(Group::Parens), Expect::Statement);
@@ -244,6 +247,15 @@ impl<'a> Walk<'a> {
             }
             (first, _) => first == Kind::Number || name.touches(paren),
         }
+    }
+
+    /// Tells `2(x + 1)`, which lacks its `*`, from the body in `while x < 2 (x := x + 1)`.
+    fn is_factor(&self, paren: Token) -> bool {
+        let starts_sum = match (self.peek(0), self.peek(1)) {
+            (Kind::Name, Kind::Arithmetic(_) | Kind::RightParen) => self.keyword_at(0).is_none(),
+            (first, _) => first == Kind::Number,
+        };
+        self.expect == Expect::Operator && !paren.starts_line && starts_sum
     }
 
     fn right_paren(&mut self) -> (Kind, Expect) {
@@ -297,9 +309,27 @@ impl<'a> Walk<'a> {
             [Caret, Number, ..] => (1, 2),
             [LeftBracket, Number, RightBracket, _] => (1, 3),
             [Caret, Open(_), Number, Close(_)] | [Caret, LeftParen, Number, RightParen] => (2, 4),
+            [Kind::Name, Open(_), Number, Close(_)] if self.rest[0].text(self.text) == "_" => {
+                (2, 4)
+            }
+            [Kind::Name, ..] => return self.subscript_label(token),
             _ => return,
         };
         self.emit(self.rest[digits], Kind::Label, Expect::Statement);
         self.rest = &self.rest[length..];
+    }
+
+    /// Takes the `_1` of `[skip]_1`, which the lexer calls a name, unless it is assigned.
+    fn subscript_label(&mut self, bracket: Token) {
+        let mut label = self.rest[0];
+        let word = label.text(self.text);
+        let is_place = self.arrays.contains(word)
+            || self.peek(1).is_assignment()
+            || matches!(self.peek(1), Kind::Compare(_));
+        if bracket.touches(label) && word.strip_prefix('_').is_some_and(is_number) && !is_place {
+            self.take();
+            label.span.start += 1;
+            self.emit(label, Kind::Label, Expect::Statement);
+        }
     }
 }

@@ -1,0 +1,49 @@
+//! Mistakes that get one message, which names them.
+
+use whilec_lang::Syntax::{self, ThreeAddress, While};
+use whilec_lang::parse;
+
+/// Checks that there is one diagnostic, with these words in its headline or help.
+#[track_caller]
+fn says(text: &str, syntax: Syntax, words: &str) {
+    let diagnostics = parse(text, syntax).diagnostics;
+    let [only] = &diagnostics[..] else { panic!("{text}\n{diagnostics:#?}") };
+    let said = format!("{}: {}", only.message, only.help.as_deref().unwrap_or_default());
+    assert!(only.is_error() && said.contains(words), "{text}\n{said}");
+}
+
+#[test]
+fn a_word_of_another_language_is_not_taken_for_a_short_keyword() {
+    says("x := 1 xor 3", While, "expected an operator");
+    says("x := a nand b", While, "expected an operator");
+    says("par x := 1", While, "expected `:=` after `par`");
+    says("while x > 0 inv {x >= 0} do x := x - 1", While, "invariants");
+    says("inv {x >= 0}\nx := 1", While, "invariants");
+    says("L: ifz x goto L", ThreeAddress, "if x == 0 goto L");
+    says("fro i := 1 to 2 do skip", While, "did you mean `for`");
+    says("iff x then skip", While, "did you mean `if`");
+}
+
+#[test]
+fn a_postcondition_is_an_assertion_in_braces() {
+    says("x := 1 {x = 1}", While, "assertions in braces");
+}
+
+#[test]
+fn a_product_needs_its_sign() {
+    for text in ["x := 2(3)", "x := 2(y + 1)", "if (a + b)(a - b) > 0 then skip"] {
+        says(text, While, "a product needs its sign");
+    }
+}
+
+#[test]
+fn a_list_is_not_a_value() {
+    for text in ["array A[3] = {1,2,3}; print A[0]", "A := [1,2,3]", "int A[1][2] = {{1, 2}}"] {
+        says(text, While, "lists of values");
+    }
+}
+
+#[test]
+fn a_backtick_is_named() {
+    says("x := `", While, "a backtick has no meaning");
+}
