@@ -41,9 +41,13 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let command = Cli::try_parse().unwrap_or_else(|error| with_advice(error).exit()).command;
     let mut out = BufWriter::new(io::stdout());
-    let result = command.run(&mut out);
+    let result = match Cli::try_parse() {
+        Ok(cli) => cli.command.run(&mut out),
+        Err(error) if error.use_stderr() => with_advice(error).exit(),
+        // Help and the version are output like any other, and may fail to be written.
+        Err(help) => help.print().map_err(Failure::from),
+    };
     let flushed = out.flush().map_err(Failure::from);
     result.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
@@ -53,7 +57,8 @@ fn with_advice(mut error: clap::Error) -> clap::Error {
     if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
         && Path::new(word).is_file()
     {
-        let advice = format!("to run this program, write `whilec run {word}`");
+        let advice =
+            format!("to run this program, write `whilec run {}`", source::shell_word(word));
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![advice.into()]));
     }
     error

@@ -16,6 +16,8 @@ pub enum DecodeError {
     TooLarge,
     /// They are not text in any encoding that is understood.
     Binary,
+    /// They are a word processor's document in the Rich Text Format.
+    RichText,
     /// They break the rules of the encoding that they declare.
     Malformed {
         /// The encoding's name.
@@ -28,6 +30,9 @@ impl fmt::Display for DecodeError {
         match self {
             Self::TooLarge => f.write_str("the program is larger than the limit of 16 MiB"),
             Self::Binary => f.write_str("this is binary data; save the program as plain text"),
+            Self::RichText => {
+                f.write_str("this is an RTF document; save the program as plain text")
+            }
             Self::Malformed { encoding } => {
                 write!(f, "the text starts as {encoding} but is damaged; save it again as UTF-8")
             }
@@ -41,6 +46,9 @@ impl std::error::Error for DecodeError {}
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     if bytes.len() > MAX_SOURCE_BYTES {
         return Err(DecodeError::TooLarge);
+    }
+    if bytes.starts_with(br"{\rtf") {
+        return Err(DecodeError::RichText);
     }
     let text = if let Some(rest) = bytes.strip_prefix("\u{feff}".as_bytes()) {
         str::from_utf8(rest).map_or_else(|_| mended_utf8(rest), Cow::Borrowed)
@@ -65,6 +73,14 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         return Err(DecodeError::Binary);
     }
     Ok(unify_line_ends(text))
+}
+
+/// Whether [`decode`] takes some bytes for Windows-1252, though any other code page would fit too.
+pub fn encoding_is_guessed(bytes: &[u8]) -> bool {
+    let is_utf16 = bytes.starts_with(b"\xff\xfe")
+        || bytes.starts_with(b"\xfe\xff")
+        || unmarked_utf16(bytes).is_some();
+    !is_utf16 && str::from_utf8(bytes).is_err()
 }
 
 /// Programs are largely ASCII, so in UTF-16 many of the high bytes are zero and few of the low.

@@ -38,6 +38,13 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
                 source.report(&error);
                 Failure::Reported(Status::Rejected)
             })?;
+        if !formatted.is_ascii() && whilec_lang::encoding_is_guessed(&bytes) {
+            return Err(Failure::rejected(format_args!(
+                "{} is neither UTF-8 nor UTF-16, so formatting could garble its letters\n\
+                 help: save it as UTF-8 first",
+                source.name
+            )));
+        }
         let changes = formatted.as_bytes() != bytes;
         if args.check && changes {
             writeln!(out, "{} would be reformatted", source.name)?;

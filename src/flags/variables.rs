@@ -9,7 +9,7 @@ use whilec_runtime::Show;
 use super::closest;
 use crate::failure::Failure;
 
-/// `NAME=VALUE`
+/// `NAME=VALUE`, or `NAME:=VALUE` as in a program.
 #[derive(Clone)]
 pub struct Assignment {
     name: String,
@@ -20,7 +20,8 @@ impl FromStr for Assignment {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let parts = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
+        let parts = text.split_once(":=").or_else(|| text.split_once('='));
+        let parts = parts.map(|(name, value)| (name.trim(), value.trim()));
         let Some((name, value)) = parts.filter(|(name, _)| !name.is_empty()) else {
             return Err("write an input as NAME=VALUE with no spaces, such as `n=10`".to_owned());
         };

@@ -2,6 +2,7 @@
 
 mod excerpt;
 mod render;
+mod shell;
 mod unassigned;
 
 use std::fs::File;
@@ -15,6 +16,7 @@ use whilec_lang::{Diagnostic, LineIndex, MAX_SOURCE_BYTES, Position, Syntax};
 use crate::failure::{Failure, Status};
 use crate::terminal;
 pub use render::{Style, printable};
+pub use shell::shell_word;
 
 /// No more diagnostics than this are shown for one file.
 const MAX_SHOWN: usize = 20;

@@ -6,12 +6,15 @@ use whilec_lang::Diagnostic;
 use whilec_lang::ast::{Program, Var};
 use whilec_passes::dataflow::uninitialized_reads;
 
+use super::shell_word;
+
 pub fn warnings(file: &str, program: &Program, given: HashSet<Var>) -> Vec<Diagnostic> {
-    let file = if file == "<stdin>" { "-" } else { file };
+    let file = shell_word(if file == "<stdin>" { "-" } else { file });
     let reads = uninitialized_reads(program).into_iter().filter(|(var, _)| !given.contains(var));
     let warnings = reads.take(super::MAX_SHOWN + 1).map(|(var, span)| {
         let name = &program[var];
-        let supply = format!("assign it first, or give it a value: `whilec run {file} {name}=5`");
+        let input = shell_word(&format!("{name}=5"));
+        let supply = format!("assign it first, or give it a value: `whilec run {file} {input}`");
         let help = match program.variables().find(|&other| is_slip(name, &program[other])) {
             Some(other) => format!("did you mean `{}`? If not, {supply}", &program[other]),
             None => supply,

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::support::{invoke, json_of, program_file, programs_in, stdout_of};
+use crate::support::{invoke, json_of, program_file, programs_in, stdout_of, whilec};
 
 /// After a change, `INSTA_UPDATE=always cargo test` rewrites the snapshots.
 #[test]
@@ -99,4 +99,31 @@ fn control_characters_do_not_reach_the_terminal() {
         !report.contains(|c: char| (c.is_control() && c != '\n') || c == '\u{202e}'),
         "{report:?}"
     );
+}
+
+#[test]
+fn a_suggested_command_can_be_pasted_into_a_shell() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, command) in [
+        ("my file.while", r#"`whilec run "my file.while" "y'=5"`"#),
+        ("$it's", r#"`whilec run '$it'\''s' "y'=5"`"#),
+    ] {
+        fs::write(folder.path().join(name), "print y'").unwrap();
+        let checked = whilec().current_dir(&folder).args(["check", name]).output().unwrap();
+        let report = String::from_utf8(checked.stderr).unwrap();
+        assert!(report.contains(command), "{report}");
+    }
+}
+
+#[test]
+fn an_input_may_be_written_as_an_assignment() {
+    assert_eq!(stdout_of(&["run", "-", "x:=5"], "print x"), "5\n");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn help_that_cannot_be_written_is_a_failure() {
+    let full = fs::File::options().write(true).open("/dev/full").unwrap();
+    let helped = crate::support::process().arg("--help").stdout(full).output().unwrap();
+    assert_eq!(helped.status.code(), Some(1));
 }

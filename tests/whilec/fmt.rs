@@ -65,3 +65,19 @@ fn links_and_permissions_are_kept() {
     assert!(link.is_symlink());
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
 }
+
+#[test]
+fn letters_in_an_unknown_code_page_are_never_rewritten() {
+    let format = |bytes: &[u8]| {
+        let file = program_file("");
+        fs::write(&file, bytes).unwrap();
+        (invoke(&["fmt", file.to_str().unwrap()], "").code, fs::read(&file).unwrap())
+    };
+    // Windows-1251, GBK and Shift-JIS.
+    for word in [&b"\xf1\xf3\xec\xec\xe0"[..], b"\xc7\xf3\xba\xcd", b"\x8d\x87\x8c\x76"] {
+        let bytes = [b"x=1 // ", word].concat();
+        assert_eq!(format(&bytes), (Some(2), bytes));
+    }
+    assert_eq!(format(b"x=2 \xd7 3"), (Some(0), b"x := 2 * 3\n".to_vec()));
+    assert_eq!(format(b"\xff\xfe#\0\xe4\0"), (Some(0), "//ä\n".into()));
+}

@@ -34,6 +34,7 @@ fn every_line_end_becomes_a_line_feed() {
 fn what_is_not_text_is_refused() {
     assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0"), Err(DecodeError::Binary));
     assert_eq!(decode(b"\xff\xfex\0y"), Err(DecodeError::Malformed { encoding: "UTF-16LE" }));
+    assert_eq!(decode(br"{\rtf1\ansi x := 1}"), Err(DecodeError::RichText));
     assert_eq!(decode(&vec![b' '; MAX_SOURCE_BYTES + 1]), Err(DecodeError::TooLarge));
 }
 
