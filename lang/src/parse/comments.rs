@@ -179,7 +179,8 @@ fn breaks_off(after: &str, in_header: bool, is_name: impl Fn(&str) -> bool) -> b
                 return false;
             }
             match keyword(next) {
-                None => return true,
+                // The body of `if a % b and c x--` needs no `then`.
+                None => return !(in_header && after.contains("--")),
                 Some(kind) if kind.is_binary_operator() => {}
                 Some(kind) if in_header || kind.ends_sequence() => return false,
                 // `x := a % 2 print x` only lacks its `;`.
@@ -192,7 +193,7 @@ fn breaks_off(after: &str, in_header: bool, is_name: impl Fn(&str) -> bool) -> b
 
 /// An assignment may be a body with no `then` before it, or a statement with no `;`.
 fn may_assign(after: &str) -> bool {
-    ["=", "←", "≔", "<-", "++"].iter().any(|symbol| after.contains(symbol))
+    ["=", "←", "⟵", "≔", "<-", "++"].iter().any(|symbol| after.contains(symbol))
 }
 
 /// Whether the last tokens may be the header of a loop or conditional, which a keyword can follow.

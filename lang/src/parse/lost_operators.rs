@@ -60,6 +60,7 @@ pub fn explain_errors(text: &str, comments: &[Span], diagnostics: &mut Vec<Diagn
             || (after.contains([')', ']']) && reads_as_operand(after, |word| !word.is_empty()));
         let follows_operand = before.ends_with(|c| literals::continues_word(c) || ")]".contains(c));
         if is_code && follows_operand && error.message.starts_with("expected") {
+            error.label = "the code ends here".to_owned();
             error.related.push((comments[index], "this is a comment".to_owned()));
             error.help = Some(help.to_owned());
             blamed.push(comments[index]);
@@ -116,11 +117,8 @@ impl<'a> Suspect<'a> {
     }
 
     fn compares(&self) -> bool {
-        let has_keyword = self
-            .after
-            .split_whitespace()
-            .any(|word| matches!(keyword(word), Some(Kind::Do | Kind::Then)));
-        let is_code = (has_keyword && reads_as_operand(self.after, |word| !word.is_empty()))
+        let is_code = (self.has_then_or_do()
+            && reads_as_operand(self.after, |word| !word.is_empty()))
             || (self.follows_bare_test() && self.is_arithmetic());
         self.follows_operand() && self.is_trailing() && is_code
     }
@@ -208,10 +206,14 @@ impl<'a> Suspect<'a> {
         self.after.trim_end().ends_with(';')
     }
 
-    /// Whether it holds the rest of a test, and the `then` or `do` after that.
+    /// Whether it holds the rest of a comparison, and the `then` or `do` after that.
     fn ends_header(&self) -> bool {
+        self.follows_bare_test() && self.after.contains(['=', '<', '>']) && self.has_then_or_do()
+    }
+
+    fn has_then_or_do(&self) -> bool {
         let mut keywords = self.after.split_whitespace().filter_map(keyword);
-        self.follows_bare_test() && keywords.any(|kind| matches!(kind, Kind::Then | Kind::Do))
+        keywords.any(|kind| matches!(kind, Kind::Then | Kind::Do))
     }
 }
 

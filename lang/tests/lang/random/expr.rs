@@ -65,11 +65,11 @@ impl Author {
         let (tightness, spellings) = OPERATORS[self.rng.usize(..OPERATORS.len())];
         let left = self.operand(depth, tightness + u8::from(tightness == COMPARISON));
         let right = self.operand(depth, tightness + 1);
-        let is_literal = |operand: &Written| operand.shape.parse::<i64>().is_ok();
+        let may_be_bits = !left.shape.starts_with('#') || right.shape.parse::<i64>().is_ok();
         let symbol = match self.pick(spellings) {
             "%" if self.dialect.line_comment == "%" => "mod",
-            // These rightly get a warning, as they look like operators on bits.
-            "&" | "|" if is_literal(&left) || is_literal(&right) => spellings[0],
+            // Between numbers these rightly get a warning.
+            "&" | "|" if may_be_bits => spellings[0],
             symbol => symbol,
         };
         let shape = format!("({} {} {})", left.shape, spellings[0], right.shape);
