@@ -10,6 +10,11 @@ use whilec_runtime::Settings;
 use crate::failure::Failure;
 use crate::flags::{CompileFlags, Format, PassParser, write_json};
 use crate::source::{Source, SourceArgs, Style};
+use crate::words::count;
+
+const WORK_OF_LOWERING: &str = "\
+note: building SSA form already passes copies and literals on, so `x := 6; print x` is `print 6`
+      before any pass; `whilec emit ir -O0` shows what the passes start from";
 
 /// Show on the source what each pass did, and what it declined to do
 #[derive(clap::Args)]
@@ -38,10 +43,11 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
             "`{pass}` is not among the chosen passes\nhelp: add `--enable {pass}`"
         )));
     }
-    let mut remarks = remarks(&source, &settings);
-    remarks.retain(|remark| args.only.is_empty() || args.only.contains(&remark.pass));
+    let findings = Findings::of(&source, &settings, &args.only);
+    let remarks = &findings.remarks;
     match args.format {
-        Format::Text => write_text(&source, &remarks, out)?,
+        Format::Text if remarks.is_empty() => findings.write_why_no_remarks(out)?,
+        Format::Text => write_text(&source, remarks, out)?,
         Format::Json => {
             let remarks = remarks.iter().map(|remark| remark_json(&source, remark));
             write_json(out, &json!({"remarks": remarks.collect::<Value>()}))?;
@@ -50,22 +56,74 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
     Ok(())
 }
 
-/// The remarks by pass, in the order in which the passes first run, and then by place.
-fn remarks(source: &Source, settings: &Settings) -> Vec<Remark> {
-    let mut function = settings.lower(&source.program);
-    let mut remarks = Vec::new();
-    settings
-        .pipeline
-        .run_observed(&mut function, &source.text, |step| remarks.extend(step.remarks));
-    let first_run = |pass| settings.pipeline.passes.iter().position(|&other| other == pass);
-    remarks.sort_by_cached_key(|remark| (first_run(remark.pass), remark.site));
-    remarks
+/// What the passes that were asked about did.
+struct Findings {
+    /// In the order in which they first run.
+    passes: Vec<Pass>,
+    /// Those of them that changed the IR.
+    active: Vec<Pass>,
+    /// By pass, and then by place.
+    remarks: Vec<Remark>,
+    /// How many remarks the other passes made.
+    hidden: usize,
+    /// Whether `--only` picked the passes.
+    is_filtered: bool,
+}
+
+impl Findings {
+    /// With nothing in `only`, every chosen pass is asked about.
+    fn of(source: &Source, settings: &Settings, only: &[Pass]) -> Self {
+        let mut passes = Vec::new();
+        for pass in &settings.pipeline.passes {
+            if (only.is_empty() || only.contains(pass)) && !passes.contains(pass) {
+                passes.push(*pass);
+            }
+        }
+        let (mut changers, mut remarks) = (Vec::new(), Vec::new());
+        settings.pipeline.run_observed(
+            &mut settings.lower(&source.program),
+            &source.text,
+            |step| {
+                changers.extend(step.changed.then_some(step.pass));
+                remarks.extend(step.remarks);
+            },
+        );
+        let hidden = remarks.extract_if(.., |remark| !passes.contains(&remark.pass)).count();
+        let first_run = |pass| passes.iter().position(|&other| other == pass);
+        remarks.sort_by_cached_key(|remark| (first_run(remark.pass), remark.site));
+        let active = passes.iter().copied().filter(|pass| changers.contains(pass)).collect();
+        Findings { passes, active, remarks, hidden, is_filtered: !only.is_empty() }
+    }
+
+    fn write_why_no_remarks(&self, out: &mut dyn Write) -> io::Result<()> {
+        let named = |passes: &[Pass]| {
+            passes.iter().map(|pass| format!("`{pass}`")).collect::<Vec<_>>().join(", ")
+        };
+        let (backend, own): (Vec<_>, Vec<_>) =
+            self.passes.iter().partition(|&&pass| pass == Pass::BACKEND);
+        let reason = match own[..] {
+            [] if backend.is_empty() => "no pass was chosen".to_owned(),
+            [] => "`backend` is Cranelift's optimizer, which makes none; `whilec emit clif` shows \
+                   its result"
+                .to_owned(),
+            _ if !self.active.is_empty() => format!(
+                "{} changed the IR without one; `whilec emit ir --changes` shows how",
+                named(&self.active)
+            ),
+            _ if self.is_filtered => format!("{} found nothing to do", named(&own)),
+            _ => "no pass changed the IR".to_owned(),
+        };
+        writeln!(out, "There are no remarks: {reason}.")?;
+        match self.hidden {
+            0 => writeln!(out, "{WORK_OF_LOWERING}"),
+            hidden => {
+                writeln!(out, "note: `--only` hides {} of other passes", count(hidden, "remark"))
+            }
+        }
+    }
 }
 
 fn write_text(source: &Source, remarks: &[Remark], out: &mut dyn Write) -> io::Result<()> {
-    if remarks.is_empty() {
-        return writeln!(out, "There are no remarks: the passes found nothing to do.");
-    }
     let style = Style::of(&io::stdout());
     for (index, group) in remarks.chunk_by(|a, b| a.pass == b.pass).enumerate() {
         let pass = group[0].pass;

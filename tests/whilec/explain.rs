@@ -84,5 +84,31 @@ fn the_text_shows_each_remark_on_its_source_line() {
     for part in ["=== licm", ":3:18", "s := s * 3 + a * b;", "licm applied", "licm declined"] {
         assert!(text.contains(part), "{text}");
     }
-    assert!(stdout_of(&["explain", "-"], "skip").contains("no remarks"));
+}
+
+#[test]
+fn with_no_remarks_the_text_says_why() {
+    let cases = [
+        ("-O0", LOOP, "no pass was chosen"),
+        ("--passes backend", LOOP, "Cranelift's optimizer"),
+        ("-O1", "x := 5; x := 6; y := x; print y", "no pass changed the IR"),
+        ("-O1", "x := 5; x := 6; y := x; print y", "building SSA form"),
+        ("-O1 --only licm", "print 2 * 3", "`licm` found nothing to do"),
+        ("-O1 --only licm", "print 2 * 3", "`--only` hides 1 remark of other passes"),
+    ];
+    for (flags, program, reason) in cases {
+        let args: Vec<_> = ["explain", "-"].into_iter().chain(flags.split(' ')).collect();
+        let text = stdout_of(&args, program);
+        assert!(text.starts_with("There are no remarks") && text.contains(reason), "{text}");
+    }
+}
+
+#[test]
+fn a_pass_that_changes_the_ir_is_never_said_to_have_done_nothing() {
+    let program = "y := x; z := 1; while y > 1 do (z := z * y; y := y - 1)";
+    for pass in ["simplify", "rotate", "dce"] {
+        let changes = json_of(&["emit", "ir", "-", "--changes", "--passes", pass], program);
+        let text = stdout_of(&["explain", "-", "--passes", pass], program);
+        assert_eq!(changes["changes"][0].is_null(), text.contains("no pass changed"), "{text}");
+    }
 }
