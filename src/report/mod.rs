@@ -6,6 +6,7 @@
 mod analyses;
 mod code;
 mod passes;
+mod progress;
 mod remarks;
 mod timing;
 
@@ -14,6 +15,8 @@ use std::time::Duration;
 use askama::Template;
 use whilec_lang::ast::Var;
 use whilec_lang::flow::FlowGraph;
+
+use progress::announced;
 
 use crate::failure::Failure;
 use crate::flags::Job;
@@ -49,7 +52,8 @@ impl<'a> Page<'a> {
     ) -> Result<Self, Failure> {
         let program = &source.program;
         let graph = FlowGraph::new(program);
-        let (passes, optimized, remarks) = passes::View::new(source, &job.settings);
+        let (passes, optimized, remarks) =
+            announced("following the passes", || passes::View::new(source, &job.settings));
         let timing = timing::View::new(source, job, flags.clone(), timeout, &passes.idle)?;
         let input = |&(var, value): &(Var, i64)| format!("{}={value}", &program[var]);
         Ok(Page {
@@ -64,8 +68,12 @@ impl<'a> Page<'a> {
                 Drawing::of(&graph),
             ),
             passes,
-            code: code::View::new(source, &job.settings, &optimized),
-            analyses: analyses::View::new(&graph, job.settings.overflow)?,
+            code: announced("listing the code", || {
+                code::View::new(source, &job.settings, &optimized)
+            }),
+            analyses: announced("solving the analyses", || {
+                analyses::View::new(&graph, job.settings.overflow)
+            })?,
             timing,
         })
     }

@@ -1,4 +1,4 @@
-//! The chart of run times: unoptimized, optimized, and with each pass left out.
+//! The chart of run times: unoptimized, optimized, and with each active pass left out.
 
 use std::io::{self, IsTerminal};
 use std::time::Duration;
@@ -22,7 +22,8 @@ const SHORTEST_TELLING: Duration = Duration::from_micros(20);
 
 const TOO_SLOW: &str = "The runs without each pass are left out, as they would take too long. \
                         `whilec compare --each` makes them.";
-const TOO_BRIEF: &str = "The run is too short to tell much. Give larger inputs, as `NAME=VALUE`.";
+const TOO_BRIEF: &str = "The run is too short to tell much, so no pass was left out in turn. Give \
+                         larger inputs, as `NAME=VALUE`.";
 
 #[derive(Template)]
 #[template(path = "report/timing.html")]
@@ -30,6 +31,8 @@ pub struct View {
     /// `-O0`, the chosen passes, and then the others from the slowest.
     bars: Vec<Bar>,
     notes: Vec<Prose>,
+    /// The passes that have no bar because they changed nothing.
+    idle: Vec<Pass>,
     /// What ended the optimized run, if it did not finish.
     pub error: Option<RunError>,
     /// What every view should say about the runs.
@@ -40,8 +43,6 @@ pub struct View {
 
 struct Bar {
     name: String,
-    /// Whether the pass that it lacks changed nothing, so that any difference is noise.
-    is_idle: bool,
     /// Its length, in percent of the longest.
     length: f64,
     run: String,
@@ -67,27 +68,37 @@ impl View {
         let disagreement = trial.disagreement(&rows)?.map(|found| Prose(found.to_string()));
 
         let mut notes = Vec::new();
-        let others = Variant::each_left_out(&settings).count() as u32;
-        if rows[1].run_time.is_some_and(|run| (run + rows[1].compile_time) * others < PATIENCE) {
+        let is_brief = rows[0].run_time.is_some_and(|time| time < SHORTEST_TELLING);
+        let others = each_active_left_out(&settings, idle).count() as u32;
+        if is_brief {
+            notes.extend(rows[1].transcript.error().is_none().then(|| Prose(TOO_BRIEF.to_owned())));
+        } else if rows[1]
+            .run_time
+            .is_some_and(|run| (run + rows[1].compile_time) * others < PATIENCE)
+        {
             // Once every run is known to end in time, its loops need not pay for watching the clock.
             if rows[0].run_time.is_some() && disagreement.is_none() {
                 settings.timeout = None;
             }
             let mut variants = Variant::pair(flags, &settings);
-            variants.extend(Variant::each_left_out(&settings));
+            variants.extend(each_active_left_out(&settings, idle));
             rows = trial.measure(variants)?;
         } else if others > 0 {
             notes.push(Prose(TOO_SLOW.to_owned()));
         }
 
         let error = rows[1].transcript.error().cloned();
-        let is_brief = rows[0].run_time.is_some_and(|time| time < SHORTEST_TELLING);
-        notes.extend((is_brief && error.is_none()).then(|| Prose(TOO_BRIEF.to_owned())));
         let alerts = alert(source, &rows[1], timeout).into_iter().chain(disagreement).collect();
-        let bars = bars(source, &rows, timeout, idle);
+        let bars = bars(source, &rows, timeout);
         let speedup = bars[1].speedup.clone().filter(|_| !is_brief && error.is_none());
-        Ok(View { bars, notes, error, alerts, speedup })
+        Ok(View { bars, notes, idle: idle.to_vec(), error, alerts, speedup })
     }
+}
+
+/// Leaving out an idle pass gives the same code, so its bar would show only noise.
+fn each_active_left_out(settings: &Settings, idle: &[Pass]) -> impl Iterator<Item = Variant> {
+    Variant::each_left_out(settings)
+        .filter(|variant| idle.iter().all(|&pass| variant.settings.pipeline.contains(pass)))
 }
 
 fn alert(source: &Source, optimized: &Row, timeout: Duration) -> Option<Prose> {
@@ -107,19 +118,17 @@ fn alert(source: &Source, optimized: &Row, timeout: Duration) -> Option<Prose> {
     }))
 }
 
-fn bars(source: &Source, rows: &[Row], timeout: Duration, idle: &[Pass]) -> Vec<Bar> {
+fn bars(source: &Source, rows: &[Row], timeout: Duration) -> Vec<Bar> {
     let seconds = |row: &Row| row.run_time.unwrap_or(timeout).as_secs_f64();
     let longest = rows.iter().map(seconds).fold(f64::MIN_POSITIVE, f64::max);
     let bar = |row: &Row| Bar {
         name: row.variant.name.clone(),
-        is_idle: idle.iter().any(|&pass| !row.variant.settings.pipeline.contains(pass)),
         length: 100.0 * seconds(row) / longest,
         run: row.run_time.map_or("timed out".to_owned(), readable),
         speedup: row.speedup_over(&rows[0]).map(|ratio| format!("{ratio:.2}×")),
         compile: readable(source.parse_time + row.compile_time),
     };
     let mut bars: Vec<_> = rows.iter().map(bar).collect();
-    bars[0].is_idle = false;
-    bars[2..].sort_by(|a, b| a.is_idle.cmp(&b.is_idle).then(b.length.total_cmp(&a.length)));
+    bars[2..].sort_by(|a, b| b.length.total_cmp(&a.length));
     bars
 }

@@ -15,12 +15,49 @@ fn page(program: &str, flags: &[&str]) -> String {
 
 #[test]
 fn the_page_has_every_view_and_refers_to_nothing_outside() {
-    let page = page("s := 0; for i := 1 to n do s := s + a * b; print s", &["n=99", "a=2"]);
+    let page = page("s := 0; for i := 1 to n do s := s + a * b; print s", &["n=999999", "a=2"]);
     let parts = ["<code>a * b</code>", "Assembly", "Very busy", "without licm", "<code>b=…</code>"];
     for part in parts {
         assert!(page.contains(part), "{part} is missing");
     }
     assert!(!page.contains("://") && !page.contains(" src="));
+}
+
+#[test]
+fn only_runs_that_can_tell_something_are_timed_and_the_notes_come_first() {
+    let program = "s := 0; for i := 1 to n do s := s * 3 + a * b; print s";
+    let long = page(program, &["n=999999", "--enable", "vectorize"]);
+    assert!(long.contains("without licm") && !long.contains("without vectorize"));
+    assert!(long.contains("Not timed, as they changed nothing"));
+
+    let brief = page(program, &["n=1"]);
+    let (before_chart, chart) = brief.split_once("<table class=\"chart\">").unwrap();
+    assert!(before_chart.contains("green line"));
+    // An emulator can make even this run long enough to time.
+    assert_ne!(before_chart.contains("too short to tell"), chart.contains("without licm"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn progress_is_shown_only_on_a_terminal() {
+    let program = crate::support::program_file("skip");
+    let args = ["report", program.to_str().unwrap(), "-o", "/dev/null"];
+    assert_eq!(invoke(&args, "").stderr, "wrote /dev/null\n");
+
+    let mut report = crate::support::process();
+    report.args(args);
+    let words = [report.get_program()].into_iter().chain(report.get_args());
+    let command: String = words.map(|word| format!("'{}' ", word.display())).collect();
+    // util-linux's `script` gives the command a terminal.
+    let mut script = std::process::Command::new("script");
+    script.args(["-qec", &command, "/dev/null"]).env("TERM", "xterm");
+    let Ok(finished) = script.output() else {
+        return eprintln!("left out: progress on a terminal, as `script` is not installed");
+    };
+    let screen = String::from_utf8(finished.stdout).unwrap();
+    for activity in ["following the passes", "-O0", "solving the analyses"] {
+        assert!(screen.contains(activity), "{screen}");
+    }
 }
 
 #[test]
