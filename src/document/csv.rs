@@ -6,9 +6,11 @@ use super::Section;
 use crate::source::printable;
 
 pub fn write(sections: &[Section], out: &mut dyn Write) -> io::Result<()> {
-    // The first heading only repeats what was asked for, and would displace the column names.
+    // A lone table's heading only repeats what was asked for, and would displace the column names.
+    let is_table =
+        |section: &&Section| matches!(section, Section::Table(..) | Section::Equations(_));
     let sections = match sections {
-        [Section::Heading(_), rest @ ..] => rest,
+        [Section::Heading(_), rest @ ..] if rest.iter().filter(is_table).count() == 1 => rest,
         all => all,
     };
     for (index, section) in sections.iter().enumerate() {
@@ -20,7 +22,10 @@ pub fn write(sections: &[Section], out: &mut dyn Write) -> io::Result<()> {
             Section::Listing(text) => {
                 text.lines().try_for_each(|line| record([printable(line)], out))?;
             }
-            Section::Equations(rows) => rows.iter().try_for_each(|row| record(row, out))?,
+            Section::Equations(rows) => {
+                record(["name", "equals"], out)?;
+                rows.iter().try_for_each(|row| record(row, out))?;
+            }
             Section::Table(columns, rows) => {
                 record(columns, out)?;
                 rows.iter().try_for_each(|row| record(row, out))?;

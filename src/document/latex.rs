@@ -11,6 +11,10 @@ const PREAMBLE: &str = include_str!("../../templates/preamble.tex");
 const LINE: usize = 100;
 /// The characters' worth of space between two columns.
 const GAP: usize = 3;
+/// The most members of a set in one row, since a row cannot go on over a page.
+const MEMBERS_IN_A_ROW: usize = 20;
+/// A longer word may be broken, if it would run into the next column.
+const LONGEST_UNBROKEN: usize = 12;
 
 pub fn write(sections: &[Section], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{PREAMBLE}\\begin{{document}}")?;
@@ -29,24 +33,33 @@ pub fn write(sections: &[Section], out: &mut dyn Write) -> io::Result<()> {
             }
             Section::Equations(rows) => {
                 let left = rows.widths(&[""])[0];
-                let (left, right) = (column(left), column(LINE - GAP - left));
-                writeln!(out, "\\begin{{longtable}}[l]{{{left}@{{$=$ }}{right}}}")?;
-                body(rows, out)?;
+                let (left, right) = (column(left + 2), column(LINE - 3 * GAP - left));
+                writeln!(out, "\\begin{{longtable}}[l]{{{left}@{{ }}{right}}}")?;
+                body(rows, "\\hfill$=$ & ", out)?;
             }
             Section::Table(columns, rows) => {
                 let layout = column_layout(&rows.widths(columns));
                 writeln!(out, "\\begin{{longtable}}[l]{{{layout}}}")?;
                 writeln!(out, "{} \\\\ \\hline\n\\endhead", columns.join(" & "))?;
-                body(rows, out)?;
+                body(rows, " & ", out)?;
             }
         }
     }
     writeln!(out, "\n\\end{{document}}")
 }
 
-fn body(rows: &Rows, out: &mut dyn Write) -> io::Result<()> {
+/// `between` separates the cells of a row, but not those of the rows that continue it.
+fn body(rows: &Rows, between: &str, out: &mut dyn Write) -> io::Result<()> {
     for row in rows.iter() {
-        writeln!(out, "{} \\\\", row.iter().map(cell).collect::<Vec<_>>().join(" & "))?;
+        let cells: Vec<_> = row.iter().map(pieces).collect();
+        for index in 0..cells.iter().map(Vec::len).max().unwrap_or(0) {
+            let line = cells.iter().map(|pieces| pieces.get(index).map_or("", String::as_str));
+            writeln!(
+                out,
+                "{} \\\\",
+                line.collect::<Vec<_>>().join(if index == 0 { between } else { " & " })
+            )?;
+        }
     }
     writeln!(out, "\\end{{longtable}}")
 }
@@ -63,23 +76,35 @@ fn column(characters: usize) -> String {
     format!(">{{\\raggedright\\arraybackslash}}p{{{:.1}em}}", (characters + 1) as f32 * 0.525)
 }
 
-fn cell(cell: &Cell) -> String {
+/// A cell, cut into the parts that go in successive rows.
+fn pieces(cell: &Cell) -> Vec<String> {
     match cell {
-        Cell::Words(text) => words(text),
-        Cell::Code(text) => code(text),
-        Cell::Set(members) if members.is_empty() => "$\\emptyset$".to_owned(),
+        Cell::Words(text) => vec![words(text)],
+        Cell::Code(text) => vec![code(text)],
+        Cell::Set(members) if members.is_empty() => vec!["$\\emptyset$".to_owned()],
         Cell::Set(members) => {
-            let member = |text: &Rc<str>| code(text).replace(r" $\mapsto$ ", r"~$\mapsto$~");
-            let members: Vec<_> = members.iter().map(member).collect();
-            // TeX reads a line at a time, into a buffer of fixed size.
-            let lines: Vec<_> = members.chunks(20).map(|few| few.join(", ")).collect();
-            format!("\\{{{}\\}}", lines.join(",\n  "))
+            let member =
+                |text: &Rc<str>| code(text).replace(r" $\mapsto$ ", r"~$\mapsto$\penalty99\ ");
+            let last = (members.len() - 1) / MEMBERS_IN_A_ROW;
+            let piece = |(index, few): (usize, &[Rc<str>])| {
+                let start = if index == 0 { "\\{" } else { "" };
+                let end = if index == last { "\\}" } else { "," };
+                format!("{start}{}{end}", few.iter().map(member).collect::<Vec<_>>().join(", "))
+            };
+            members.chunks(MEMBERS_IN_A_ROW).enumerate().map(piece).collect()
         }
         Cell::Subscripted(name, subscript) => {
-            format!("$\\mathsf{{{name}}}_\\mathit{{{subscript}}}$")
+            vec![format!("$\\mathsf{{{name}}}_\\mathit{{{subscript}}}$")]
         }
-        Cell::Without => " $\\setminus$ ".to_owned(),
-        Cell::Formula(parts) => parts.iter().map(self::cell).collect(),
+        Cell::Without => vec![" $\\setminus$ ".to_owned()],
+        Cell::Formula(parts) => {
+            let mut joined: Vec<String> = Vec::new();
+            for mut part in parts.iter().map(pieces) {
+                part[0].insert_str(0, &joined.pop().unwrap_or_default());
+                joined.extend(part);
+            }
+            joined
+        }
     }
 }
 
@@ -95,7 +120,14 @@ fn code(text: &str) -> String {
 
 fn escaped(text: &str, ascii_symbol: impl Fn(char) -> String) -> String {
     let mut escaped = String::new();
+    let mut unbroken = 0;
     for (index, c) in text.chars().enumerate() {
+        unbroken = if c == ' ' { 0 } else { unbroken + 1 };
+        if unbroken > LONGEST_UNBROKEN {
+            escaped += "\\penalty999{}";
+            unbroken = 1;
+        }
+        // TeX reads a line at a time, into a buffer of fixed size.
         if index % 1000 == 999 {
             escaped += "%\n{}";
         }
@@ -104,6 +136,7 @@ fn escaped(text: &str, ascii_symbol: impl Fn(char) -> String) -> String {
             '\\' | '$' | '{' | '}' | '_' | '^' | '~' => escaped += &ascii_symbol(c),
             // After `!` or `?` it would form a Spanish mark.
             '`' => escaped += "{}`",
+            ' ' if escaped.ends_with(' ') => escaped += "\\ ",
             ' '..='~' => escaped.push(c),
             'À'..='ÿ' if !"ÐðÞþ×÷".contains(c) => escaped.push(c),
             _ => match mathematics(c) {

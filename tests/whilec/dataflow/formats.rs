@@ -1,5 +1,9 @@
 //! The table formats, on a program whose text means something in each of them.
 
+use std::fs;
+use std::io::{self, Write};
+use std::process::Command;
+
 use super::output;
 
 const AWKWARD: &str = r#"
@@ -35,4 +39,43 @@ fn a_wide_cell_goes_on_over_several_lines() {
     let table = output("analyze lv -", &format!("print {}", names.join(", ")));
     assert!(table.lines().all(|line| line.chars().count() < 330), "{table}");
     assert!(names.iter().all(|name| table.matches(name).count() == 3));
+}
+
+#[test]
+fn several_csv_tables_each_have_a_title_and_column_names() {
+    let starts = |flags| {
+        let csv = output(&format!("analyze lv - --format csv{flags}"), "x := 1");
+        let start = |table: &str| table.lines().take(2).collect::<Vec<_>>().join(" / ");
+        csv.split("\n\n").map(start).collect::<Vec<_>>()
+    };
+    assert!(starts("")[0].starts_with("label,block"));
+    let table = "Live variables / label,block,kill,gen,entry,exit";
+    assert_eq!(starts(" --equations"), ["Equations / name,equals", table]);
+    assert!(starts(" --trace --solver jacobi")[0].starts_with("Round 1 / label"));
+}
+
+#[test]
+fn latex_compiles_and_stays_within_the_page() {
+    if Command::new("pdflatex").arg("--version").output().is_err() {
+        // The test harness hides `eprintln!`, but not this.
+        let note = "left out: compiling the LaTeX output, as `pdflatex` is not installed";
+        return writeln!(io::stderr(), "{note}").unwrap();
+    }
+    let names: Vec<_> = (0..150).map(|number| format!("v{number}")).collect();
+    let crowded = format!("{} := 1; print {}", "long".repeat(40), names.join(", "));
+    let cases = [
+        ("flow -", AWKWARD),
+        ("analyze interval - --equations --trace", AWKWARD),
+        ("analyze cp - --equations", &crowded),
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    for (command, program) in cases {
+        let document = output(&format!("{command} --format latex"), program);
+        fs::write(folder.path().join("table.tex"), document).unwrap();
+        let mut latex = Command::new("pdflatex");
+        latex.args(["-interaction=nonstopmode", "-draftmode", "table.tex"]).current_dir(&folder);
+        let finished = latex.output().unwrap();
+        let log = String::from_utf8_lossy(&finished.stdout);
+        assert!(finished.status.success() && !log.contains("Overfull"), "{command}: {log}");
+    }
 }
