@@ -66,6 +66,10 @@ impl Lanes {
         self.open(self.lanes[lane.0].left, Some(lane), data)
     }
 
+    pub fn right_of(&self, lane: Lane) -> Option<Lane> {
+        self.lanes[lane.0].right
+    }
+
     pub fn hold(&mut self, lane: Lane) -> Lane {
         self.lanes[lane.0].users += 1;
         lane

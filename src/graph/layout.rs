@@ -1,10 +1,11 @@
 //! Places a control-flow graph in the manner of a flowchart, in time close to linear.
 //!
 //! Nodes go in rows, each below those that lead to it. A sweep down the rows then threads nodes
-//! and edges on straight vertical *lanes*: a node's first edge goes on down its lane, a second one
-//! opens a lane to the right, and the edges back to a loop's head climb a lane to the left.
+//! and edges on straight vertical *lanes*: the edge that rejoins first goes on down its node's
+//! lane, another opens a lane to the right, and those back to a loop's head climb one to the left.
 
 use super::lanes::{Lane, Lanes};
+use super::rejoin::rejoining_points;
 
 const MARGIN: i32 = 16;
 const ROW_GAP: i32 = 30;
@@ -44,6 +45,10 @@ pub fn lay_out(sizes: &[Size], edges: &[(usize, usize)]) -> Layout {
             nodes[to].latches.push(from);
         }
     }
+    let rejoins = rejoining_points(nodes.len(), edges);
+    for node in &mut nodes {
+        node.down.sort_by_key(|&edge| (rejoins[edges[edge].1], edges[edge].1));
+    }
     assign_rows(&mut nodes, edges);
     let mut plan = Plan {
         nodes,
@@ -58,12 +63,14 @@ pub fn lay_out(sizes: &[Size], edges: &[(usize, usize)]) -> Layout {
 #[derive(Clone, Default)]
 struct Node {
     size: Size,
-    /// The edges that leave it downward.
+    /// The edges that leave it downward, in the order in which they rejoin.
     down: Vec<usize>,
     /// The edges that enter it from above.
     arriving: Vec<usize>,
     /// The sources of the edges that come back up to it.
     latches: Vec<usize>,
+    /// The lane of the latest edge to set out for it.
+    approach: Option<Lane>,
     row: usize,
     lane: Lane,
     /// The lane that those edges climb.
@@ -150,11 +157,17 @@ impl Plan<'_> {
     }
 
     fn leave(&mut self, node: usize) {
-        let Node { lane, ref mut down, .. } = self.nodes[node];
-        down.sort_by_key(|&edge| self.edges[edge].1);
+        let lane = self.nodes[node].lane;
+        // An edge keeps beside the lane on its right if both lead to one node, as in `a and b`.
+        let right = self.lanes.right_of(lane);
+        let mut down = self.nodes[node].down.clone();
+        down.sort_by_key(|&edge| {
+            right.is_some() && self.nodes[self.edges[edge].1].approach == right
+        });
         for (place, &edge) in down.iter().enumerate() {
             self.edge_lanes[edge] =
                 if place == 0 { self.lanes.hold(lane) } else { self.lanes.branch_off(lane) };
+            self.nodes[self.edges[edge].1].approach = Some(self.edge_lanes[edge]);
         }
     }
 
@@ -239,7 +252,37 @@ fn side_offset(size: Size) -> i32 {
 
 #[cfg(test)]
 mod tests {
+    use whilec_lang::flow::FlowGraph;
+    use whilec_lang::{Syntax, parse};
+
     use super::*;
+    use crate::graph::Picture;
+
+    #[test]
+    fn jumps_and_shortcuts_cross_no_edge() {
+        for text in [
+            "repeat if a then skip else (if b then break); skip until c; skip",
+            "while a do (if b then break; skip); skip",
+            "while a do (if b then (if c then skip; while d do skip; break); skip); skip",
+            "while a do (if b then halt; if c then skip else skip; skip)",
+            "while a do (if b then skip else (if c then continue; skip); skip)",
+            "if a > 0 goto F\nif b > 0 goto F\nx = 1\ngoto E\nF: x = 2\nE: print x",
+        ] {
+            let syntax = if text.contains("goto") { Syntax::ThreeAddress } else { Syntax::While };
+            let program = parse(text, syntax).program.unwrap();
+            let picture = Picture::of_flow(&FlowGraph::new(&program), None);
+            let edges: Vec<_> = picture.edges.iter().map(|edge| (edge.from, edge.to)).collect();
+            let sizes = vec![Size { width: 80, height: 30 }; picture.nodes.len()];
+            let routes = lay_out(&sizes, &edges).routes;
+            let runs = || routes.iter().flat_map(|route| route.windows(2));
+            let within = |at: i32, a: i32, b: i32| a.min(b) < at && at < a.max(b);
+            for (across, down) in runs().flat_map(|one| runs().map(move |other| (one, other))) {
+                let crosses = within(down[0].x, across[0].x, across[1].x)
+                    && within(across[0].y, down[0].y, down[1].y);
+                assert!(!crosses, "{text}");
+            }
+        }
+    }
 
     #[test]
     fn nothing_runs_through_a_node_in_random_graphs() {

@@ -3,6 +3,7 @@
 mod dot;
 mod lanes;
 mod layout;
+mod rejoin;
 mod svg;
 
 use std::collections::HashMap;
