@@ -4,16 +4,13 @@ use std::io::Write;
 
 use clap::ValueEnum;
 use whilec_lang::arithmetic::Overflow;
-use whilec_lang::ast::Program;
 use whilec_lang::flow::FlowGraph;
-use whilec_passes::dataflow::effects::{Name, Names};
 use whilec_passes::dataflow::{Order, Solver, Strategy};
 
 use crate::document::{Document, Format};
 use crate::failure::Failure;
-use crate::flags;
 use crate::source::SourceArgs;
-use crate::working::{Grouping, Kind, Request, Working};
+use crate::working::{Grouping, Kind, LiveAtEnd, Request, Working};
 
 /// The most rows that a trace shows.
 const TRACE_ROWS: usize = 100_000;
@@ -46,9 +43,8 @@ pub struct Args {
     /// The order in which the solver visits the blocks [default: reverse-postorder]
     #[arg(long, value_enum)]
     order: Option<OrderName>,
-    /// With `lv`: the variables that are live after the program, or `all` [default: none]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
-    live_at_end: Vec<String>,
+    #[command(flatten)]
+    live_at_end: LiveAtEnd,
     /// With `cp`, `sign` or `interval`: take overflow for an error, so that nothing wraps around
     #[arg(long)]
     checked: bool,
@@ -89,7 +85,7 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
         solver: args.solver(),
         over_paths: args.solver == Some(SolverName::Mop),
         grouping: args.by,
-        live_at_end: names(program, &args.live_at_end)?,
+        live_at_end: args.live_at_end.names(program)?,
         overflow: if args.checked { Overflow::Fail } else { Overflow::Wrap },
         equations: args.equations,
         trace: args.trace.then_some(TRACE_ROWS),
@@ -104,11 +100,11 @@ impl Args {
         let over_paths = self.solver == Some(SolverName::Mop);
         if over_paths && self.trace {
             Some("the meet over all paths has no steps to trace\nhelp: trace another `--solver`")
-        } else if self.kind.is_chains() && (over_paths || self.by == Grouping::Block) {
-            Some(
-                "chains link labels, and are read off the fixed point\nhelp: use `--solver mop` and `--by block` with `analyze rd`",
-            )
-        } else if self.kind != Kind::Lv && !self.live_at_end.is_empty() {
+        } else if self.kind.is_chains() && over_paths {
+            Some("chains are read off the fixed point\nhelp: use `--solver mop` with `analyze rd`")
+        } else if self.kind.is_chains() && self.by == Grouping::Block {
+            Some("chains link labels, not basic blocks\nhelp: use `--by block` with `analyze rd`")
+        } else if self.kind != Kind::Lv && self.live_at_end.is_given() {
             Some("`--live-at-end` applies only to live variables\nhelp: use it with `analyze lv`")
         } else {
             None
@@ -128,17 +124,4 @@ impl Args {
         };
         Solver { strategy, order }
     }
-}
-
-/// The variables and arrays that `--live-at-end` names.
-fn names(program: &Program, given: &[String]) -> Result<Vec<Name>, Failure> {
-    let given = given.iter().map(|name| name.trim());
-    if given.clone().any(|name| name == "all") {
-        return Ok(Names::new(program).all().to_vec());
-    }
-    let named = |name| match program.arrays().find(|&array| program[array].name == name) {
-        Some(array) => Ok(Name::Array(array)),
-        None => flags::variable(program, name).map(Name::Var),
-    };
-    given.map(named).collect()
 }

@@ -17,6 +17,11 @@ impl Picture {
 }
 
 impl Node {
+    /// The light colours of `graph.css`.
+    fn dot_fill(&self) -> &'static str {
+        ["white", "#eef2ff", "#d9e0ff", "#c3cdfb"][self.tint as usize]
+    }
+
     /// The inside of a quoted string that shows the lines as they are, flush left.
     fn dot_label(&self) -> String {
         let mut label = self.label.map(|label| format!("{label}: "));

@@ -23,10 +23,14 @@ use crate::working::Working;
 const COLUMNS: usize = 48;
 /// The most lines that one statement, instruction or set takes.
 const MOST_LINES: usize = 12;
+/// How many tints nested loops go through before they repeat.
+const TINTS: u32 = 3;
 
 /// A graph to draw. Only edges that close a cycle should lead to an earlier node.
 #[derive(Default)]
 pub struct Picture {
+    /// The name of the analysis whose facts it shows.
+    title: Option<String>,
     pub nodes: Vec<Node>,
     edges: Vec<Edge>,
 }
@@ -37,6 +41,8 @@ pub struct Node {
     /// The label of the elementary block that it shows.
     label: Option<Label>,
     role: Role,
+    /// Which tint its innermost loop has, from 1, or 0 outside loops.
+    tint: u32,
     /// Whether the reader should look here first.
     pub stands_out: bool,
 }
@@ -86,20 +92,24 @@ impl Picture {
         let place: HashMap<BlockId, usize> = order.iter().copied().zip(1..).collect();
         let end = order.len() + 1;
 
-        let mut picture = Picture { nodes: vec![Node::terminal("start")], edges: Vec::new() };
+        let mut picture = Picture {
+            title: analysis.map(Working::title),
+            nodes: vec![Node::terminal("start")],
+            edges: Vec::new(),
+        };
         let first = graph.init().map_or(end, |init| place[&init]);
         picture.edges.push(Edge { from: 0, to: first, branch: Branch::Always, is_back: false });
         for &block in &order {
             let (from, around) = (place[&block], basic.containing(block));
             let (entry, exit) = analysis.map(|working| working.captions(block)).unwrap_or_default();
-            let mut node = Node { label: Some(program[block].label), ..Node::default() };
+            let mut node =
+                Node { label: Some(program[block].label), ..Node::among(&basic.loops, around) };
             entry.iter().for_each(|entry| node.add(entry, Style::Caption));
             node.add(&print::block(program, block), Style::Code);
             exit.iter().for_each(|exit| node.add(exit, Style::Caption));
-            node.role = match Role::of(around, &basic.loops) {
-                Role::LoopHeader if basic.leader(around) != block => Role::InLoop,
-                role => role,
-            };
+            if node.role == Role::LoopHeader && basic.leader(around) != block {
+                node.role = Role::InLoop;
+            }
             picture.nodes.push(node);
 
             for edge in graph.outgoing(block) {
@@ -133,7 +143,7 @@ impl Picture {
         let mut picture = Picture::default();
         for lines in function.listing(program).chunk_by(|a, b| a.block == b.block) {
             let block = lines[0].block;
-            let mut node = Node { role: Role::of(block, &loops), ..Node::default() };
+            let mut node = Node::among(&loops, block);
             node.add(&lines[0].text, Style::Heading);
             lines[1..].iter().for_each(|line| node.add(line.text.trim(), Style::Code));
             picture.nodes.push(node);
@@ -157,6 +167,13 @@ impl Picture {
 }
 
 impl Node {
+    /// An empty node that shows where `block` stands among the loops.
+    fn among(loops: &Loops, block: Block) -> Self {
+        let Some(id) = loops.innermost(block) else { return Node::default() };
+        let role = if loops[id].header == block { Role::LoopHeader } else { Role::InLoop };
+        Node { role, tint: (loops[id].depth - 1) % TINTS + 1, ..Node::default() }
+    }
+
     fn terminal(name: &str) -> Self {
         let mut node = Node { role: Role::Terminal, ..Node::default() };
         node.add(name, Style::Code);
@@ -171,16 +188,6 @@ impl Node {
             self.lines.push(Line { text: format!("{indent}{piece}"), style });
         }
         self.lines.extend(pieces.next().map(|_| Line { text: "  …".to_owned(), style }));
-    }
-}
-
-impl Role {
-    fn of(block: Block, loops: &Loops) -> Self {
-        match loops.innermost(block) {
-            Some(id) if loops[id].header == block => Role::LoopHeader,
-            Some(_) => Role::InLoop,
-            None => Role::Plain,
-        }
     }
 }
 

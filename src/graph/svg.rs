@@ -10,6 +10,7 @@ use super::{Edge, Node, Picture, Role, Style};
 const ADVANCE: i32 = 785;
 const LINE_HEIGHT: i32 = 18;
 const PADDING: Size = Size { width: 10, height: 6 };
+const TITLE_HEIGHT: i32 = 28;
 const CORNER_RADIUS: i32 = 7;
 const ARROW_LENGTH: i32 = 8;
 
@@ -17,6 +18,9 @@ const ARROW_LENGTH: i32 = 8;
 #[template(path = "graph.svg")]
 struct Svg<'a> {
     home: Home,
+    title: Option<&'a str>,
+    /// Where the picture begins. A title lies above the layout, which begins at 0.
+    top: i32,
     size: Size,
     boxes: Vec<NodeBox<'a>>,
     arrows: Vec<Arrow<'a>>,
@@ -57,9 +61,17 @@ impl Picture {
         let layout = lay_out(&sizes, &ends);
         let boxes = self.nodes.iter().zip(layout.corners).zip(sizes);
         let arrows = self.edges.iter().zip(layout.routes);
+        let title = self.title.as_deref();
+        let top = if title.is_some() { -TITLE_HEIGHT } else { 0 };
+        let title_width = title.map_or(0, |title| pixels(title.width()) + 2 * PADDING.width);
         Svg {
             home,
-            size: layout.size,
+            title,
+            top,
+            size: Size {
+                width: layout.size.width.max(title_width),
+                height: layout.size.height - top,
+            },
             boxes: boxes.map(|((node, corner), size)| NodeBox { node, corner, size }).collect(),
             arrows: arrows.map(|(edge, route)| Arrow { edge, route }).collect(),
         }

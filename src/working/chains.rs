@@ -23,8 +23,7 @@ impl Working<'_> {
             let name = Cell::code(chain.name.text(self.program));
             vec![Cell::words(self.end(at)), block, name, self.links(chain)]
         });
-        let linked = if self.kind == Kind::Ud { "defined at" } else { "used at" };
-        (vec!["label", "block", "variable", linked], rows)
+        (vec!["label", "block", "variable", self.link_name()], rows)
     }
 
     pub(super) fn chains_json(&self, chains: &Chains, object: &mut json::Object) -> io::Result<()> {
@@ -50,10 +49,15 @@ impl Working<'_> {
         block: BlockId,
     ) -> (Option<String>, Option<String>) {
         let chains = chains.starting_at(Some(block));
-        let text =
-            |chain: &Chain| format!("{}: {}", chain.name.text(self.program), self.links(chain));
+        let text = |chain: &Chain| {
+            format!("{} {} {}", chain.name.text(self.program), self.link_name(), self.links(chain))
+        };
         let caption = (!chains.is_empty()).then(|| Cell::list(chains.iter().map(text)).to_string());
         if self.kind == Kind::Ud { (caption, None) } else { (None, caption) }
+    }
+
+    fn link_name(&self) -> &'static str {
+        if self.kind == Kind::Ud { "defined at" } else { "used at" }
     }
 
     fn links(&self, chain: &Chain) -> Cell {

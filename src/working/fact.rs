@@ -18,6 +18,8 @@ pub enum Fact {
     Intervals(State<Interval>),
     /// The meet over all paths could not be found exactly.
     Unknown,
+    /// There is no path to take the meet over.
+    NoPath,
 }
 
 impl Fact {
@@ -76,6 +78,7 @@ impl Notation {
             Fact::Signs(state) => self.state_cell(state),
             Fact::Intervals(state) => self.state_cell(state),
             Fact::Unknown => Cell::words("unknown"),
+            Fact::NoPath => Cell::words("no path"),
         }
     }
 
@@ -91,6 +94,7 @@ impl Notation {
                 self.state_json(state, |range| json!([range.low, range.high]))
             }
             Fact::Unknown => json!("unknown"),
+            Fact::NoPath => Json::Null,
         }
     }
 
@@ -105,6 +109,10 @@ impl Notation {
     fn state_cell<V: Value + Display>(&self, state: &State<V>) -> Cell {
         if !state.is_reachable() {
             return Cell::words("unreachable");
+        }
+        // The `∅` of a state with no variables would read as bottom.
+        if self.variables.is_empty() {
+            return Cell::words("reachable");
         }
         Cell::set(self.values(state).map(|(name, value)| format!("{name} ↦ {value}")))
     }

@@ -3,6 +3,8 @@
 mod chains;
 mod equations;
 mod fact;
+mod live_at_end;
+mod paths;
 mod solve;
 mod table;
 mod trace;
@@ -19,6 +21,7 @@ use whilec_passes::dataflow::{BasicBlocks, Chains, Solver};
 
 use crate::failure::Failure;
 pub use fact::{Fact, Notation};
+pub use live_at_end::LiveAtEnd;
 pub use solve::{Snapshot, Solved};
 
 /// The most values, over all labels and variables, that a table of `cp`, `sign` or `interval` has.
@@ -167,6 +170,10 @@ impl<'g> Working<'g> {
         let notation = Notation::new(program, sets.as_ref().map_or(&[], SetAnalysis::members));
         let rows = rows(graph, request.grouping);
         Ok(Working { kind, request, graph, program, rows, sets, chains, notation, solved })
+    }
+
+    pub fn title(&self) -> String {
+        self.kind.title()
     }
 
     fn label(&self, block: BlockId) -> Label {

@@ -25,6 +25,8 @@ pub struct Solved {
     over_paths: Option<Vec<Around>>,
     /// What kept the meet over all paths from being exact.
     pub obstacles: Vec<Obstacle>,
+    /// Whether some block has no path to take the meet over.
+    pub has_pathless_blocks: bool,
     pub steps: usize,
     /// How many rounds, or worklist steps, the solver took. The trace may hold only the first.
     pub rounds: usize,
@@ -75,6 +77,7 @@ impl Solved {
             fixed_point: program.blocks().map(|block| Around::of(&solution, block)).collect(),
             over_paths: None,
             obstacles: Vec::new(),
+            has_pathless_blocks: false,
             steps: solution.steps(),
             rounds,
             trace,
@@ -94,6 +97,10 @@ impl Solved {
         let solution = meet_over_paths(analysis, graph, budget);
         let around = |block| match solution.at(block).cloned() {
             Ok((entry, exit)) => Around { entry: entry.into(), exit: exit.into() },
+            Err(Obstacle::NoPath) => {
+                self.has_pathless_blocks = true;
+                Around { entry: Fact::NoPath, exit: Fact::NoPath }
+            }
             Err(obstacle) => {
                 if let Obstacle::Loop(origin) | Obstacle::TooManyPaths(origin) = obstacle
                     && origin == block

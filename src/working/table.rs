@@ -4,14 +4,10 @@ use std::io;
 
 use serde_json::{Value as Json, json};
 use whilec_lang::ast::BlockId;
-use whilec_passes::dataflow::Obstacle;
 
 use super::solve::Around;
 use super::{Fact, Grouping, Working, statements};
 use crate::document::{Cell, Document, Rows, Section, json};
-
-/// How many of the places where the meet over all paths gave up are named.
-const OBSTACLES_SHOWN: usize = 3;
 
 impl Document for Working<'_> {
     fn sections(&self) -> Vec<Section<'_>> {
@@ -49,7 +45,7 @@ impl Document for Working<'_> {
         }
         if self.request.over_paths {
             object.field("exact", self.solved.obstacles.is_empty())?;
-            object.list("notes", self.obstacle_notes())
+            object.list("notes", self.path_notes())
         } else {
             self.trace_json(object)
         }
@@ -72,7 +68,7 @@ impl Working<'_> {
             let facts = self.kill_and_gen(blocks).into_iter().flatten().chain([entry, exit]);
             cells.extend(facts.map(|fact| self.notation.cell(&fact)));
             if self.request.over_paths {
-                cells.push(Cell::list(self.gains(blocks).map(|(side, ..)| side)));
+                cells.push(Cell::list(self.gains(blocks)));
             }
             cells
         };
@@ -85,7 +81,8 @@ impl Working<'_> {
             return self.chain_captions(chains, block);
         }
         let Around { entry, exit } = self.solved.at(block);
-        (Some(self.notation.cell(entry).to_string()), Some(self.notation.cell(exit).to_string()))
+        let caption = |side, fact| Some(format!("{side:5} {}", self.notation.cell(fact)));
+        (caption("entry", entry), caption("exit", exit))
     }
 
     fn row_json(&self, blocks: &[BlockId]) -> Json {
@@ -111,14 +108,14 @@ impl Working<'_> {
         row["exit"] = self.notation.json(&facts.exit);
     }
 
-    fn row_name(&self) -> &'static str {
+    pub(super) fn row_name(&self) -> &'static str {
         match self.request.grouping {
             Grouping::Label => "label",
             Grouping::Block => "labels",
         }
     }
 
-    fn labels(&self, blocks: &[BlockId]) -> Cell {
+    pub(super) fn labels(&self, blocks: &[BlockId]) -> Cell {
         Cell::list(blocks.iter().map(|&block| self.label(block)))
     }
 
@@ -127,58 +124,12 @@ impl Working<'_> {
         Some([transfer.killed.into(), transfer.generated.into()])
     }
 
-    fn answer(&self, blocks: &[BlockId]) -> Around {
+    pub(super) fn answer(&self, blocks: &[BlockId]) -> Around {
         spanning(blocks, |block| self.solved.at(block))
     }
 
-    fn fixed_point(&self, blocks: &[BlockId]) -> Around {
+    pub(super) fn fixed_point(&self, blocks: &[BlockId]) -> Around {
         spanning(blocks, |block| self.solved.fixed_point_at(block))
-    }
-
-    /// The sides of a row where the meet over all paths beats the fixed point, with both facts.
-    fn gains(
-        &self,
-        blocks: &[BlockId],
-    ) -> impl Iterator<Item = (&'static str, Fact, Fact)> + use<> {
-        let (ideal, fixed) = (self.answer(blocks), self.fixed_point(blocks));
-        let sides = [("entry", ideal.entry, fixed.entry), ("exit", ideal.exit, fixed.exit)];
-        sides.into_iter().filter(|(_, ideal, fixed)| *ideal != Fact::Unknown && ideal != fixed)
-    }
-
-    /// How the meet over all paths compares with the fixed point.
-    fn comparison(&self) -> Vec<Section<'_>> {
-        let gains: Vec<_> = (self.rows.iter())
-            .flat_map(|blocks| self.gains(blocks).map(move |gain| (blocks, gain)))
-            .collect();
-        let mut sections: Vec<_> = self.obstacle_notes().map(Section::Note).collect();
-        if gains.is_empty() {
-            let place = if sections.is_empty() { "everywhere" } else { "wherever it is known" };
-            let note = format!("The meet over all paths equals the fixed point {place}.");
-            sections.push(Section::Note(note));
-            return sections;
-        }
-        sections.push(Section::Heading("Where it is more precise than the fixed point".to_owned()));
-        let rows = Rows::of(gains, |(blocks, (side, ideal, fixed))| {
-            let [ideal, fixed] = [ideal, fixed].map(|fact| self.notation.cell(fact));
-            vec![self.labels(blocks), Cell::words(side), ideal, fixed]
-        });
-        sections
-            .push(Section::Table(vec![self.row_name(), "at", "all paths", "fixed point"], rows));
-        sections
-    }
-
-    fn obstacle_notes(&self) -> impl Iterator<Item = String> {
-        self.solved.obstacles.iter().take(OBSTACLES_SHOWN).map(|obstacle| {
-            let cause = match *obstacle {
-                Obstacle::Loop(block) => {
-                    format!("the loop through label {} keeps giving new facts", self.label(block))
-                }
-                Obstacle::TooManyPaths(block) => {
-                    format!("too many paths reach label {}", self.label(block))
-                }
-            };
-            format!("No exact answer: {cause}, so every row that depends on it is unknown.")
-        })
     }
 }
 

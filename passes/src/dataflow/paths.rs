@@ -17,13 +17,15 @@ use super::order::Oriented;
 /// The most distinct facts that are collected for one block.
 const MOST_FACTS_AT_A_BLOCK: usize = 20_000;
 
-/// Why the meet over all paths is not known at a block.
+/// Why the meet over all paths has no answer at a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Obstacle {
     /// A loop through this block went on producing new facts.
     Loop(BlockId),
     /// Too many paths with different facts reach this block.
     TooManyPaths(BlockId),
+    /// No path links it to the boundary. The empty meet is bottom, which says nothing of a run.
+    NoPath,
 }
 
 /// The meet over all paths, wherever it could be found exactly.
@@ -75,6 +77,11 @@ pub fn meet_over_paths<A: Analysis<Fact: Hash>>(
                 analysis.follow(edge, &mut sent);
                 arrivals.entry(graph.rank[target]).or_default().push(sent);
             }
+        }
+    }
+    for &block in blocks.iter().filter(|&&block| seen[block].is_empty()) {
+        if joined[block.index()].is_ok() {
+            joined[block.index()] = Err(Obstacle::NoPath);
         }
     }
     let oriented = |(inflow, outflow)| direction.orient(inflow, outflow);

@@ -65,6 +65,7 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
     args.only_for("--target", args.target.is_some(), &[Kind::Clif, Kind::Asm])?;
     args.only_for("--graph", args.picture.graph.is_some(), &[Kind::Dot, Kind::Svg])?;
     args.only_for("--analysis", args.picture.analysis.is_some(), &[Kind::Dot, Kind::Svg])?;
+    args.only_for("--live-at-end", args.picture.live_at_end.is_given(), &[Kind::Dot, Kind::Svg])?;
     let source = args.source.load()?;
     let job = args.compile.job(&source.program)?;
     let (program, settings) = (&source.program, &job.settings);

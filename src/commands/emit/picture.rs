@@ -7,7 +7,7 @@ use whilec_runtime::Settings;
 use crate::failure::Failure;
 use crate::flags::CompileFlags;
 use crate::graph::Picture;
-use crate::working::{Kind, Request, Working};
+use crate::working::{Kind, LiveAtEnd, Request, Working};
 
 #[derive(clap::Args)]
 pub struct PictureFlags {
@@ -15,8 +15,10 @@ pub struct PictureFlags {
     #[arg(long, value_enum)]
     pub graph: Option<Graph>,
     /// With `dot` or `svg`: write this analysis's facts on the flow graph
-    #[arg(long, value_enum, ignore_case = true)]
+    #[arg(long, value_enum, ignore_case = true, conflicts_with = "show")]
     pub analysis: Option<Kind>,
+    #[command(flatten)]
+    pub live_at_end: LiveAtEnd,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -34,12 +36,19 @@ impl PictureFlags {
         compile: &CompileFlags,
         settings: &Settings,
     ) -> Result<Picture, Failure> {
+        if self.live_at_end.is_given() && self.analysis != Some(Kind::Lv) {
+            return Err(Failure::rejected(
+                "`--live-at-end` applies only to live variables\nhelp: use it with `--analysis lv`",
+            ));
+        }
         let graph = &FlowGraph::new(program);
         let default = if compile.chooses_passes() { Graph::Ir } else { Graph::Flow };
         match (self.graph.unwrap_or(default), self.analysis) {
             (Graph::Flow, None) => Ok(Picture::of_flow(graph, None)),
             (Graph::Flow, Some(kind)) => {
-                let request = Request { overflow: settings.overflow, ..Request::default() };
+                let live_at_end = self.live_at_end.names(program)?;
+                let request =
+                    Request { live_at_end, overflow: settings.overflow, ..Request::default() };
                 Ok(Picture::of_flow(graph, Some(&Working::new(kind, graph, request)?)))
             }
             (Graph::Ir, None) => Ok(Picture::of_ir(&settings.optimize(program), program)),

@@ -102,6 +102,18 @@ fn a_for_keeps_the_bound_that_it_began_with() {
 }
 
 #[test]
+fn a_for_header_uses_its_bounds_on_every_visit() {
+    let program = "n := 3; for i := 1 to n do n := n + 1";
+    assert_eq!(json("analyze ud -", program)["rows"][1]["chains"]["n"], json!([1, 3]));
+    assert_eq!(set(&json("analyze lv -", program)["rows"][2]["exit"]), "n");
+}
+
+#[test]
+fn constants_know_no_algebra() {
+    assert_eq!(last("cp", "x := q * 0", "x"), "NAC");
+}
+
+#[test]
 fn reads_before_assignment_are_found_once_each() {
     let cases = [
         ("x := y + y; print y, x", "y"),

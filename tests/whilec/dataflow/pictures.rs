@@ -43,3 +43,22 @@ fn an_analysis_goes_only_on_the_flow_graph() {
     let finished = invoke(&["emit", "svg", "-", "--graph", "ir", "--analysis", "rd"], "skip");
     assert_eq!(finished.code, Some(2));
 }
+
+#[test]
+fn a_picture_names_its_analysis_and_the_sides_of_a_block() {
+    for kind in ["dot", "svg"] {
+        let picture = output(&format!("emit {kind} - --analysis lv --live-at-end x"), "x := y");
+        for part in ["Live variables", "entry {y}", "exit  {x}"] {
+            assert!(picture.contains(part), "{part} in {picture}");
+        }
+        assert!(output(&format!("emit {kind} - --analysis ud"), "x := y").contains("y defined at"));
+    }
+}
+
+#[test]
+fn a_nested_loop_has_another_tint() {
+    let program = "while a do while b do while c do while d do skip";
+    let (svg, dot) = (output("emit svg -", program), output("emit dot -", program));
+    assert_eq!([" tint-2\"", " tint-3\""].map(|class| svg.matches(class).count()), [1, 1]);
+    assert_eq!(["#eef2ff", "#d9e0ff", "#c3cdfb"].map(|fill| dot.matches(fill).count()), [3, 1, 1]);
+}

@@ -64,12 +64,51 @@ fn the_meet_over_all_paths_is_exact_or_says_why_not() {
 }
 
 #[test]
+fn a_row_with_no_path_says_so_and_claims_no_precision() {
+    let endless = "x = 1\nL: y = x + a\nprint y\ngoto L";
+    let skipping = "x = 1\ngoto L\ny = x + 2\nL: z = y + x";
+    let cases = [
+        (["lv", "vb"].as_slice(), endless, "reaches the end"),
+        (&["rd", "ae", "cp"], skipping, "from the start"),
+    ];
+    for (kinds, program, note) in cases {
+        for kind in kinds {
+            let command = format!("analyze {kind} - --solver mop");
+            let solved = json(&command, program);
+            let row = &solved["rows"][2];
+            assert!(row["entry"].is_null() && row["more_precise"] == false, "{kind}: {row}");
+            assert!(solved["notes"][0].as_str().unwrap().contains(note), "{solved}");
+            assert!(output(&command, program).contains("  no path  "));
+        }
+    }
+}
+
+#[test]
+fn to_miss_a_run_that_never_ends_is_not_more_precise() {
+    let program = "if c > 0 goto E\nL: print y\ngoto L\nE: print c";
+    let first = &json("analyze lv - --solver mop", program)["rows"][0];
+    assert_eq!([set(&first["entry"]), set(&first["fixed_point"]["entry"])], ["c", "c y"]);
+    assert_eq!(first["more_precise"], false);
+    assert!(output("analyze lv - --solver mop", program).contains("Where it differs from"));
+}
+
+#[test]
+fn a_state_with_no_variables_is_not_written_as_bottom() {
+    let table = output("analyze cp - --equations", "while true do skip");
+    assert!(table.contains(" reachable") && !table.contains('∅'), "{table}");
+}
+
+#[test]
 fn flags_that_make_no_sense_are_refused() {
     let cases = [
         ("analyze rd - --live-at-end i", "use it with `analyze lv`"),
         ("analyze lv - --live-at-end zebra", "no variable `zebra`"),
         ("analyze rd - --solver mop --trace", "no steps to trace"),
-        ("analyze ud - --by block", "with `analyze rd`"),
+        ("analyze ud - --by block", "help: use `--by block` with `analyze rd`"),
+        ("analyze du - --solver mop", "help: use `--solver mop` with `analyze rd`"),
+        ("emit svg - --analysis rd --live-at-end i", "use it with `--analysis lv`"),
+        ("emit ir - --live-at-end i", "use it with `emit dot` or `emit svg`"),
+        ("emit dot - --analysis lv --show i", "cannot be used with '--show"),
     ];
     for (command, advice) in cases {
         let finished = invoke(&command.split(' ').collect::<Vec<_>>(), LOOP);
