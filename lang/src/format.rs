@@ -1,5 +1,7 @@
 //! Rewrites a program in the canonical spelling and layout, with its comments.
 
+use std::cell::LazyCell;
+
 use crate::ast::{Expr, Program};
 use crate::print::lines::{Comments, Line, Origin, lines, start_line};
 use crate::print::{self, Labels};
@@ -81,10 +83,11 @@ impl Page<'_> {
             Origin::Statement(offset) => self.comments_up_to(offset, line.depth),
             // Before a bare `else`, those that line up with it are about what follows.
             Origin::EndOfBody(offset) if line.code.starts_with("else") => {
+                let else_indent = LazyCell::new(|| self.indent(offset));
                 let in_body = |comment: &&Span| {
                     comment.start < offset
                         && (self.is_trailing(**comment)
-                            || self.indent(comment.start) > self.indent(offset))
+                            || self.indent(comment.start) > *else_indent)
                 };
                 if let Some(last) = self.comments.iter().take_while(in_body).last() {
                     self.comments_up_to(last.end, line.depth + 1);
