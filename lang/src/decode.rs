@@ -75,12 +75,17 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     Ok(unify_line_ends(text))
 }
 
-/// Whether [`decode`] takes some bytes for Windows-1252, though any other code page would fit too.
-pub fn encoding_is_guessed(bytes: &[u8]) -> bool {
+/// Whether [`decode`] takes for Windows-1252 what is more likely another code page. Western words
+/// have few accents, where those of other scripts are beyond ASCII throughout.
+pub fn encoding_is_doubtful(bytes: &[u8]) -> bool {
     let is_utf16 = bytes.starts_with(b"\xff\xfe")
         || bytes.starts_with(b"\xfe\xff")
         || unmarked_utf16(bytes).is_some();
-    !is_utf16 && str::from_utf8(bytes).is_err()
+    // Quotes, dashes and the non-breaking space aside.
+    let is_letter = |byte: &u8| !byte.is_ascii() && !matches!(byte, 0x91..=0x97 | 0xa0);
+    !is_utf16
+        && str::from_utf8(bytes).is_err()
+        && bytes.windows(3).any(|run| run.iter().all(is_letter))
 }
 
 /// Programs are largely ASCII, so in UTF-16 many of the high bytes are zero and few of the low.

@@ -12,7 +12,7 @@ mod parse;
 pub mod print;
 mod span;
 
-pub use decode::{DecodeError, MAX_SOURCE_BYTES, decode, encoding_is_guessed};
+pub use decode::{DecodeError, MAX_SOURCE_BYTES, decode, encoding_is_doubtful};
 pub use diagnostic::{Diagnostic, Severity};
 pub use format::format;
 pub use lines::{LineIndex, Position};

@@ -38,9 +38,9 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
                 source.report(&error);
                 Failure::Reported(Status::Rejected)
             })?;
-        if !formatted.is_ascii() && whilec_lang::encoding_is_guessed(&bytes) {
+        if !formatted.is_ascii() && whilec_lang::encoding_is_doubtful(&bytes) {
             return Err(Failure::rejected(format_args!(
-                "{} is neither UTF-8 nor UTF-16, so formatting could garble its letters\n\
+                "{} seems to be in a code page other than Windows-1252, so formatting would garble its letters\n\
                  help: save it as UTF-8 first",
                 source.name
             )));

@@ -78,6 +78,7 @@ fn letters_in_an_unknown_code_page_are_never_rewritten() {
         let bytes = [b"x=1 // ", word].concat();
         assert_eq!(format(&bytes), (Some(2), bytes));
     }
+    assert_eq!(format(b"x=1 // Gr\xf6\xdfe"), (Some(0), "x := 1  // Größe\n".into()));
     assert_eq!(format(b"x=2 \xd7 3"), (Some(0), b"x := 2 * 3\n".to_vec()));
     assert_eq!(format(b"\xff\xfe#\0\xe4\0"), (Some(0), "//ä\n".into()));
 }
