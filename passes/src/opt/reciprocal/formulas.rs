@@ -62,7 +62,7 @@ pub(in crate::opt) struct ShortReciprocal {
 
 impl ShortReciprocal {
     pub fn new(divisor: i64, dividend: Interval) -> Option<Self> {
-        if divisor < 1 || dividend.low < 0 {
+        if divisor < 1 {
             return None;
         }
         let (multiplier, shift) = (0..32)
@@ -147,8 +147,9 @@ mod tests {
     #[test]
     fn a_short_reciprocal_is_exact_for_its_whole_range() {
         for (d, largest) in (3..200).flat_map(|d| [255, 2295, 32_767].map(|largest| (d, largest))) {
-            let short = ShortReciprocal::new(d, Interval::new(0, largest)).unwrap();
-            let wrong = (0..=largest).find(|x| (x * short.multiplier) >> short.shift != x / d);
+            let short = ShortReciprocal::new(d, Interval::new(-largest, largest)).unwrap();
+            let quotient = |x: i64| ((x * short.multiplier) >> short.shift) + i64::from(x < 0);
+            let wrong = (-largest..=largest).find(|&x| quotient(x) != x / d);
             assert_eq!(wrong, None, "dividing by {d}, up to {largest}");
         }
     }
