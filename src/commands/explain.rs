@@ -62,7 +62,7 @@ struct Findings {
     passes: Vec<Pass>,
     /// Those of them that changed the IR.
     active: Vec<Pass>,
-    /// By pass, and then by place.
+    /// By pass, in the order of their first remarks, and then by place.
     remarks: Vec<Remark>,
     /// How many remarks the other passes made.
     hidden: usize,
@@ -89,8 +89,10 @@ impl Findings {
             },
         );
         let hidden = remarks.extract_if(.., |remark| !passes.contains(&remark.pass)).count();
-        let first_run = |pass| passes.iter().position(|&other| other == pass);
-        remarks.sort_by_cached_key(|remark| (first_run(remark.pass), remark.site));
+        let mut speakers: Vec<_> = remarks.iter().map(|remark| remark.pass).collect();
+        speakers.dedup();
+        let first_word = |pass| speakers.iter().position(|&other| other == pass);
+        remarks.sort_by_cached_key(|remark| (first_word(remark.pass), remark.site));
         let active = passes.iter().copied().filter(|pass| changers.contains(pass)).collect();
         Findings { passes, active, remarks, hidden, is_filtered: !only.is_empty() }
     }

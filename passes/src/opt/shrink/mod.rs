@@ -40,13 +40,12 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
             Position::Known(position) => build.int(position),
             Position::Computed(position) => position,
         };
-        let offset = build.scale(position, widths[array].bytes());
-        let narrower = build.add(base, offset);
-        for step in [offset, narrower] {
-            if build.func[step].block.is_some() && step != position && step != base {
-                build.func.value_mut(step).origin = Origin::Address;
-            }
-        }
+        let (block, site) = (build.block(), build.func[address].site);
+        let shift = build.int(widths[array].bytes().ilog2().into());
+        let mut step =
+            |op, a, b| build.func.append(block, Op::Binary(op, a, b), site, Origin::Address);
+        let offset = step(Binary::Shl, position, shift);
+        let narrower = step(Binary::Add, base, offset);
         if let Op::Load(_, address) | Op::Store(_, address, _) = &mut build.func.value_mut(inst).op
         {
             *address = narrower;
