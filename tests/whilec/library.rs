@@ -56,16 +56,29 @@ fn ten_thousand_programs_do_not_grow_the_process() {
         let report = String::from_utf8(alone.env(MARK, "1").output().unwrap().stdout).unwrap();
         return assert!(report.contains("1 passed"), "{report}");
     }
-    let resident_pages_after = |programs: std::ops::Range<i64>| -> u64 {
+    let pages_after = |programs: std::ops::Range<i64>| -> u64 {
         for n in programs {
             let program = parse(&format!("array A[99]; print {n} / {}", n % 2)).unwrap();
             let options = Options::new().level(whilec::Level::O0);
             let run = compile(&program, &options).unwrap().run(&[], "").unwrap();
             assert_eq!(run.error.is_some(), n % 2 == 0);
         }
-        let sizes = std::fs::read_to_string("/proc/self/statm").unwrap();
-        sizes.split(' ').nth(1).unwrap().parse().unwrap()
+        usable_pages()
     };
-    let (warm, end) = (resident_pages_after(0..500), resident_pages_after(500..10_000));
+    let (warm, end) = (pages_after(0..500), pages_after(500..10_000));
     assert!(end < warm + 128, "from {warm} pages to {end}");
+}
+
+/// The pages that this process may read. Unlike the resident ones, they leave out the memory of an
+/// emulator, which grows with all the code that it has translated.
+#[cfg(target_os = "linux")]
+fn usable_pages() -> u64 {
+    let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
+    let pages = maps.lines().filter_map(|line| {
+        let (start, end) = line.split_once(" r")?.0.split_once('-')?;
+        Some((u64::from_str_radix(end, 16).ok()? - u64::from_str_radix(start, 16).ok()?) / 4096)
+    });
+    let total = pages.sum();
+    assert!(total > 0, "{maps}");
+    total
 }
