@@ -14,16 +14,21 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
 
 use super::Context;
+use crate::analysis::Loops;
 use crate::ir::{Block, EdgeId, Exit, Failure, Function, Op, Value};
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let Solver { known, reached, .. } = Solver::solve(func);
+    // Taken now, as each branch that goes would outdate them.
+    let loops = context.remarks.is_listening().then(|| func.loops());
     let mut changed = false;
     for &block in func.cfg().order().iter().filter(|&&block| reached.contains(block)) {
         if let Exit::Branch(condition, _) = func[block].exit
             && let Known::Constant(number) = known.of(func, condition)
         {
-            explain_branch(func, block, condition, number != 0, context);
+            if let Some(loops) = &loops {
+                explain_branch(func, loops, block, condition, number != 0, context);
+            }
             func.always_take(EdgeId::when(block, number != 0));
             changed = true;
         }
@@ -48,15 +53,13 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
 
 fn explain_branch(
     func: &Function,
+    loops: &Loops,
     block: Block,
     test: Value,
     outcome: bool,
     context: &mut Context,
 ) {
-    if !context.remarks.is_listening() {
-        return;
-    }
-    let (loops, taken) = (func.loops(), func[EdgeId::when(block, outcome)].target);
+    let taken = func[EdgeId::when(block, outcome)].target;
     let skips_loop = loops
         .innermost(block)
         .is_some_and(|id| loops[id].header == block && !loops.contains(id, taken));
