@@ -12,7 +12,7 @@
 use super::Context;
 use super::loop_choice::all_loops;
 use crate::analysis::{Cfg, Loops, SimpleLoop};
-use crate::ir::{Binary, Block, Cmp, Coverage, Edge, EdgeId, Exit, Function, Op};
+use crate::ir::{Binary, Block, Cmp, Coverage, Edge, Exit, Function, Op};
 use crate::transform::copy::Copier;
 
 /// The most instructions that a test may have and be copied.
@@ -78,7 +78,7 @@ fn step_before_test(
     };
     let first = simple.carried(func).find(|c| c.param == *counter && c.next == next)?.start;
     let is_inside = |block| loops.contains(simple.id, block);
-    if stay != EdgeId::when(stay.from, true)
+    if !stay.outcome()
         || func[simple.latch()].exit.edges().len() > 1
         || is_inside(after)
         || func[last].block.is_some_and(is_inside)

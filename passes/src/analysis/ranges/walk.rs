@@ -166,7 +166,7 @@ impl<'f> Walker<'f> {
         self.facts.learn(Cmp::Le, low, high);
 
         if let (Some(1 | -1), &[guard]) = (func.constant(by), func.cfg().incoming(simple.latch()))
-            && guard == EdgeId::when(guard.from, true)
+            && guard.outcome()
             && let Exit::Branch(condition, _) = func[guard.from].exit
             && let Op::Compare(Cmp::Lt, a, b) = func[condition].op
             && let (tested, bound) = in_order(a, b)
