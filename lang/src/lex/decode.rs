@@ -15,10 +15,10 @@ pub enum DecodeError {
     #[error("the program is larger than the limit of 16 MiB")]
     TooLarge,
     /// They are not text in any encoding that is understood.
-    #[error("this is binary data; save the program as plain text")]
+    #[error("this is binary data; save it as plain text")]
     Binary,
     /// They are a word processor's document in the Rich Text Format.
-    #[error("this is an RTF document; save the program as plain text")]
+    #[error("this is an RTF document; save it as plain text")]
     RichText,
     /// They break the rules of the encoding that they declare.
     #[error("the text starts as {encoding} but is damaged; save it again as UTF-8")]

@@ -26,8 +26,9 @@ impl<'a> Verdict<'a> {
         if cells.is_empty() {
             let example =
                 if solved.kind.is_chains() { "ud(x,3) = {1, 2}" } else { "entry(3) = {…}" };
-            let help =
-                format!("fill in the table that `--blank` prints, or write lines like `{example}`");
+            let help = format!(
+                "name the columns as the table of `--blank` does, or write lines like `{example}`"
+            );
             return Err(Unreadable {
                 line: None,
                 message: "no cell is filled in".to_owned(),

@@ -94,8 +94,7 @@ fn unknown(
     own_label: Option<&str>,
     line: usize,
 ) -> Result<Option<Unknown>, Unreadable> {
-    let start =
-        text.find(|c: char| c == '(' || c == '[' || c.is_ascii_digit()).unwrap_or(text.len());
+    let start = text.find(|c: char| c == '(' || c == '[' || c.is_numeric()).unwrap_or(text.len());
     let (name, arguments) = text.split_at(start);
     let end =
         arguments.char_indices().find(|&(at, c)| ")]".contains(c) && depth(&arguments[..=at]) == 0);

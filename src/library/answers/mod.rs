@@ -2,8 +2,9 @@
 //!
 //! | module | job |
 //! | --- | --- |
-//! | `words` | the spellings of symbols, column names and labels |
-//! | `tables`, `lines` | text → cells, from rows under a header or from lines such as `in(3) = {x}` |
+//! | `words`, `latex` | the spellings of symbols, column names and labels |
+//! | `rows` | a line → its fields |
+//! | `tables`, `transposed`, `lines` | text → cells, from rows or columns under a header, or from lines such as `in(3) = {x}` |
 //! | `facts`, `values` | a cell → a set or a state |
 //! | `checker` | which cells are wrong |
 //! | `verdict` | which equation that breaks |
@@ -12,8 +13,11 @@
 mod cell;
 mod checker;
 mod facts;
+mod latex;
 mod lines;
+mod rows;
 mod tables;
+mod transposed;
 mod values;
 mod verdict;
 mod witness;

@@ -3,14 +3,14 @@
 use unicode_width::UnicodeWidthChar;
 
 use super::cell::{Column, Typed, Unreadable, quoted};
-use super::lines;
+use super::rows::{SEPARATORS, is_rule, separated};
 use super::words::{
-    EMPTY_SETS, Heading, REACHABLE, UNREACHABLE, Vocabulary, depth, is_one_of, plain, row_name,
+    EMPTY_SETS, Heading, REACHABLE, RowName, UNREACHABLE, Vocabulary, depth, is_one_of, plain,
+    row_name,
 };
+use super::{lines, transposed};
 use crate::library::analyses::Side;
 
-/// A space stands for any run of them.
-const SEPARATORS: [char; 6] = ['|', '\t', '&', ';', ',', ' '];
 /// A cell that is open after this many more lines lacks its closer.
 const MOST_LINES_OF_A_ROW: usize = 200;
 
@@ -36,9 +36,14 @@ pub(super) fn cells(words: &Vocabulary, text: &str) -> Result<Vec<Typed>, Unread
         }
         // What `--equations` prints is no answer.
         is_in_equations |= plain(text).trim_start_matches(['#', ' ']) == "Equations";
-        if is_in_equations
-            || text.chars().all(|c| c.is_whitespace() || "|-:+=─┼┬┴├┤┌┐└┘,;".contains(c))
+        if is_in_equations || is_rule(text) {
+            continue;
+        }
+        if header.is_none()
+            && let Some((found, taken)) = transposed::cells(words, &all[line - 1..], line)?
         {
+            cells.extend(found);
+            next += taken - 1;
             continue;
         }
         let assumed = header.is_none().then(|| Header::assumed(words, text)).flatten();
@@ -93,8 +98,11 @@ impl Header {
             let first = names.iter().position(|name| !name.trim().is_empty()).unwrap_or(0);
             let is_row = |name: &String| {
                 let argument = name.find(['(', '[']).map(|start| &name[start..]);
+                let is_variable =
+                    words.solved.kind.is_chains() && words.name(&plain(name)).is_some();
                 argument.unwrap_or(name).contains(|c: char| c.is_ascii_digit())
-                    && (argument.is_some() || row_name(name).is_some())
+                    && (argument.is_some() || row_name(name).is_some() && !is_variable)
+                    || row_name(name) == Some(RowName::Initial)
             };
             if names.len() < 2 || names.iter().any(is_row) {
                 continue;
@@ -140,7 +148,7 @@ impl Header {
     fn fields(&self, lines: &[&str]) -> (Vec<String>, usize) {
         if self.separator != ' ' {
             let is_quoted =
-                |text: &str| self.separator != '|' && text.matches('"').count() % 2 == 1;
+                |text: &str| !"|&".contains(self.separator) && text.matches('"').count() % 2 == 1;
             let more = continuation(lines, is_quoted).unwrap_or(0);
             return (separated(&lines[..=more].join(" "), self.separator), more + 1);
         }
@@ -263,32 +271,6 @@ fn is_whole(text: &str) -> bool {
     let text = plain(text);
     text.starts_with('{') && text.ends_with('}')
         || [EMPTY_SETS, UNREACHABLE, REACHABLE].iter().any(|words| is_one_of(words, &text))
-}
-
-/// The fields of a line. A separator does not count in quotes, nor in a set that is typed without.
-fn separated(text: &str, separator: char) -> Vec<String> {
-    if separator == '|' {
-        let text = text.trim().replace(r"\|", "¦");
-        let text = text.strip_prefix('|').unwrap_or(&text);
-        return text.strip_suffix('|').unwrap_or(text).split('|').map(str::to_owned).collect();
-    }
-    let mut builder = csv::ReaderBuilder::new();
-    let text = text.replace(&format!("{separator} \""), &format!("{separator}\""));
-    let mut reader =
-        builder.has_headers(false).delimiter(separator as u8).from_reader(text.as_bytes());
-    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    let (mut fields, mut open) = (Vec::<String>::new(), 0);
-    for field in &record {
-        match fields.last_mut() {
-            Some(last) if open > 0 => *last += &format!("{separator}{field}"),
-            _ => fields.push(field.to_owned()),
-        }
-        // The brackets of a `print`'s text need not pair up.
-        if matches!(separator, ',' | ';') && (open > 0 || !field.contains('"')) {
-            open = (open + depth(field)).max(0);
-        }
-    }
-    fields
 }
 
 /// Where the stretches of a rule such as `─────  ───` start.

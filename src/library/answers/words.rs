@@ -3,19 +3,16 @@
 use whilec_passes::dataflow::effects::{Name, Names};
 
 use super::cell::{Column, Unreadable, quoted};
+use super::latex::unmarked;
 use crate::library::analyses::{Kind, Side, Solved};
 
 /// Markup and look-alikes, each with what it stands for.
 #[rustfmt::skip]
 const SPELLINGS: &[(&str, &str)] = &[
-    (r"\emptyset", "∅"), (r"\varnothing", "∅"), ("Ø", "∅"), ("⌀", "∅"),
-    (r"\mapsto", "↦"), ("|->", "↦"), ("->", "↦"), ("→", "↦"), ("=>", "↦"),
-    (r"\infty", "∞"), (r"\top", "⊤"), (r"\bot", "⊥"), (r"\Lambda", "Λ"), (r"\ell", "ℓ"),
-    (r"\circ", "∘"), ("○", "∘"), ("◦", "∘"), (r"\bullet", "•"), ("●", "•"),
-    (r"\{", "{"), (r"\}", "}"), (r"\_", "_"), (r"\*", "*"), (r"\[", "["), (r"\]", "]"), (r"\,", " "),
-    (r"\hline", ""), (r"\\", ""), ("$", ""), ("`", ""), ("**", ""), ("&lt;", "<"), ("&gt;", ">"),
-    ("<sub>", "_"), ("</sub>", ""), ("<br>", " "),
-    ("−", "-"), ("–", "-"), ("—", "-"), ("×", "*"), ("·", "*"), ("∗", "*"), (r"\times", "*"), (r"\cdot", "*"),
+    ("Ø", "∅"), ("⌀", "∅"), ("|->", "↦"), ("->", "↦"), ("→", "↦"), ("=>", "↦"),
+    ("○", "∘"), ("◦", "∘"), ("●", "•"),
+    ("`", ""), ("**", ""), ("&lt;", "<"), ("&gt;", ">"), ("<sub>", "_"), ("</sub>", ""), ("<br>", " "),
+    ("−", "-"), ("–", "-"), ("—", "-"), ("×", "*"), ("·", "*"), ("∗", "*"),
     ("⟨", "("), ("⟩", ")"), ("，", ","), ("｛", "{"), ("｝", "}"), ("\u{feff}", ""), ("\u{200b}", ""),
 ];
 
@@ -30,7 +27,7 @@ pub(super) fn is_one_of(words: &[&str], text: &str) -> bool {
 
 /// `text` in one spelling, without the quotes of a spreadsheet or punctuation at its end.
 pub(super) fn plain(text: &str) -> String {
-    let text = SPELLINGS.iter().fold(text.to_owned(), |text, (from, to)| {
+    let text = SPELLINGS.iter().fold(unmarked(text), |text, (from, to)| {
         if text.contains(from) { text.replace(from, to) } else { text }
     });
     let text: String = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
@@ -109,9 +106,6 @@ impl<'a> Vocabulary<'a> {
     pub fn heading(&self, text: &str, line: usize) -> Result<Heading, Unreadable> {
         let (text, kind) = (plain(text), self.solved.kind);
         let bare = text.split(['(', '[']).next().unwrap_or_default().to_lowercase();
-        let bare = [r"\mathit", r"\mathsf", r"\mathrm", r"\textbf", r"\text"]
-            .iter()
-            .fold(bare, |text, it| text.replace(it, ""));
         let word: String =
             bare.chars().filter(|&c| c.is_alphanumeric() || "∘•#".contains(c)).collect();
         if let Some(name) = self.name(&text).filter(|_| kind.is_chains()) {
@@ -183,13 +177,15 @@ pub(super) enum RowName {
     Initial,
 }
 
-/// Reads `3`, `ℓ3`, `(3)`, `3.0`, `[x := 1]^3`, `1, 2`, `B2`, `ENTRY` and the like.
+/// Reads `3`, `ℓ3`, `S3`, `(3)`, `3.0`, `[x := 1]^3`, `1, 2`, `B2`, `ENTRY` and the like.
 pub(super) fn row_name(text: &str) -> Option<RowName> {
-    let text = plain(text).to_lowercase();
+    let digit = |c| "₀₁₂₃₄₅₆₇₈₉".chars().zip('0'..).find(|it| it.0 == c).map_or(c, |it| it.1);
+    let text: String = plain(text).to_lowercase().chars().map(digit).collect();
     let text = text.rsplit_once("]^").map_or(&text[..], |(_, label)| label);
     let text = text.trim_matches(|c| " ()[]{}:.".contains(c));
     let number = |text: &str| {
-        let digits = text.trim_start_matches("label").trim_start_matches(['l', 'ℓ', '_', ' ']);
+        let bare = ["label", "line", "node", "stmt"].iter().find_map(|it| text.strip_prefix(it));
+        let digits = bare.unwrap_or(text).trim_start_matches(['l', 'ℓ', 'n', 's', '_', '{', ' ']);
         // A spreadsheet may save a label as `3.0` or `3.00E+00`.
         digits.parse::<f64>().ok()?.to_string().parse().ok()
     };

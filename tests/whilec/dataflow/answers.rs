@@ -42,6 +42,7 @@ fn every_table_that_whilec_prints_is_correct() {
             (calls, "text"),
             (calls, "csv"),
             (calls, "markdown"),
+            (calls, "latex"),
             ([SUM, &long][index % 2], "text"),
         ] {
             let table = output(&format!("analyze {shown} - --format {format}"), program);
@@ -67,6 +68,16 @@ fn a_table_is_read_as_people_type_it() {
         "l entry exit\n1 n n\n5 s -",
         "Label 1:\n  entry {n}\n  exit {n}\n\\[ LV_{entry}(5) &= \\{s\\} \\]\nout(5) ∅",
         "1 {n} {n}\n5 {s} {}",
+        "Stmt\tIN\tOUT\nS1\tn\tn\nS5\ts\t-",
+        "IN₁ = OUT₁ = {n}\nin[n5] = {s}\nout[n5] = ∅",
+        r"\begin{tabular}{c|c|c} \toprule
+          $\ell$ & \textbf{in} & \textbf{out} \\ \midrule
+          1 & \(\{\texttt{n}\}\) & $\lbrace n \rbrace$ \\ % the first
+          5 & $\left\{~s~\right\}$ & $\varnothing$ \\ \bottomrule
+          \end{tabular}",
+        "label;1;5\nblock;s := 0;r := s\nin;n;s\nout;n;-",
+        "|     | 1 | 3 | 5 |\n|---|---|---|---|\n| LV_exit | {n} | | ∅ |\n| LV_entry | {n} | | {s} |",
+        "       1      5\nentry  { n }  {s}\nexit   {n}    {}",
         "LV_entry(1) = {n}\nLV_exit(1)={n}\n\nLVentry(5) = LV_exit(5) ∪ {s} = {s}\nLV_{exit}(5) = ∅",
         "IN[1] = OUT[1] = {n}\nin[5] = {s}, out[5] = {}  // the end",
         "Live variables in the sum\n1: in = {n}; out = {n}\n5: in = {\n  s\n} out = {}",
@@ -88,6 +99,7 @@ fn members_and_values_have_several_spellings() {
         ("sign --unbounded", "entry(3) = {n ↦ +, s ↦ {0, +}}"),
         ("interval --unbounded", "entry(3) = {n: [1, inf), s: [0, +∞]}"),
         ("ud", "ud(s, 3) = {3, 1}\nud(n,2) = ?, 4"),
+        ("ud", ",2,3\nn,\"?,4\",\"?,4\"\ns,,\"1,3\""),
         ("du", "label,s,n\n1,\"{3,5}\",∅"),
         ("lv --by block", "IN[B3] = {s, n}"),
     ];
@@ -145,6 +157,8 @@ fn what_cannot_be_read_is_named_with_its_line() {
         ("lv", "label,in,out\n5,s,?", "save the file as UTF-8"),
         ("lv", "in(1) = {n}\nin(1) = {s}", "differs from the one on line 1"),
         ("lv", "in(1) = {n}\nuot(1) = {s}", "line 2: cannot tell which cell"),
+        ("lv", "l 1 2 3\nin {n} {n, s}", "line 2: cannot tell which column"),
+        ("du", &output("analyze du - --blank", SUM), "no cell is filled in"),
         ("lv", "RD_entry(1) = {}", "use `analyze rd`"),
         ("lv", "in(ENTRY) = {}", "add `--entry-exit`"),
         ("rd", "in(1) = {(n ?)}", "cannot read `(n ?)`"),
@@ -163,7 +177,7 @@ fn what_cannot_be_read_is_named_with_its_line() {
 #[test]
 fn no_text_makes_the_reader_panic() {
     use whilec::library::analyses::{Kind, Request, Solved};
-    const PIECES: &str = "{~}~(~)~[~]~,~;~|~ ~  ~\n~\n~=~:~\"~1~2~n~s~∅~↦~entry~exit~label~in~─────~\t~é~LV_~ud~?~-~∞~&";
+    const PIECES: &str = "{~}~(~)~[~]~,~;~|~ ~  ~\n~\n~=~:~\"~1~2~n~s~∅~↦~entry~exit~label~in~─────~\t~é~LV_~ud~?~-~∞~&~\\~\\text{~\\end";
     let program = whilec::parse(SUM).unwrap();
     let flow = whilec_lang::flow::FlowGraph::new(&program);
     let (pieces, mut rng) = (Vec::from_iter(PIECES.split('~')), fastrand::Rng::with_seed(1));
