@@ -19,6 +19,8 @@ fn the_page_works_in_chromium() {
     let browser = &mut Browser::open(chromium, &format!("file://{page}"));
 
     shows_the_program_before_and_after(browser);
+    walks_the_steps_of_the_program(browser);
+    moves_between_views(browser);
     filters_remarks(browser);
     steps_through_passes(browser);
     lights_up_counterparts(browser);
@@ -51,6 +53,32 @@ fn shows_the_program_before_and_after(browser: &mut Browser) {
     browser.click(".as-ir");
     assert_eq!(browser.visible("#passes .stage > .toolbar h2"), ["licm"]);
     browser.click(".step");
+}
+
+fn walks_the_steps_of_the_program(browser: &mut Browser) {
+    let title = |browser: &mut Browser| browser.visible(".stage > .toolbar h2").concat();
+    browser.press("1");
+    browser.click(".step:nth-child(2)");
+    assert!(!browser.visible(".note.applied").is_empty());
+    browser.click(".previous");
+    browser.press("ArrowLeft");
+    assert_eq!(title(browser), "all passes");
+    assert_eq!(browser.visible(".previous[aria-disabled=true]").len(), 1);
+    // All passes together lead to the IR at its end.
+    browser.click(".as-ir");
+    assert_eq!(browser.visible("#passes .next[aria-disabled=true]").len(), 1);
+    browser.click(".step");
+}
+
+fn moves_between_views(browser: &mut Browser) {
+    let view = "document.querySelector('[role=tabpanel]:not([hidden])').id + location.hash";
+    browser
+        .evaluate("new Promise(done => { onhashchange = () => done(); location.hash = 'loops' })");
+    assert_eq!(browser.evaluate(view), "loops#loops");
+    assert!(browser.visible("#loops")[0].contains("a * b"));
+    browser.evaluate("document.querySelector('[aria-controls=loops]').focus()");
+    browser.press("ArrowRight");
+    assert_eq!(browser.evaluate(view), "program#program");
 }
 
 fn filters_remarks(browser: &mut Browser) {
