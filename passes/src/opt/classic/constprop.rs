@@ -14,7 +14,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
 
 use crate::analysis::Loops;
-use crate::ir::{Block, EdgeId, Exit, Failure, Function, Op, Value};
+use crate::ir::{Block, Cfg, EdgeId, Exit, Failure, Function, Op, Value};
 use crate::opt::Context;
 use crate::transform::wording;
 
@@ -22,14 +22,14 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
     propagate_in_wording(func, context);
     let Solver { known, reached, .. } = Solver::solve(func);
     // Taken now, as each branch that goes would outdate them.
-    let loops = context.remarks.is_listening().then(|| func.loops());
+    let (cfg, loops) = (func.cfg(), context.remarks.is_listening().then(|| func.loops()));
     let mut changed = false;
-    for &block in func.cfg().order().iter().filter(|&&block| reached.contains(block)) {
+    for &block in cfg.order().iter().filter(|&&block| reached.contains(block)) {
         if let Exit::Branch(condition, _) = func[block].exit
             && let Lattice::Constant(number) = known.of(func, condition)
         {
             if let Some(loops) = &loops {
-                explain_branch(func, loops, block, condition, number != 0, context);
+                explain_branch(func, (&cfg, loops), block, condition, number != 0, context);
             }
             func.always_take(EdgeId::when(block, number != 0));
             changed = true;
@@ -65,18 +65,21 @@ fn propagate_in_wording(func: &mut Function, context: &mut Context) {
 
 fn explain_branch(
     func: &Function,
-    loops: &Loops,
+    (cfg, loops): (&Cfg, &Loops),
     block: Block,
     test: Value,
     outcome: bool,
     context: &mut Context,
 ) {
-    let taken = func[EdgeId::when(block, outcome)].target;
-    let skips_loop = loops
-        .innermost(block)
-        .is_some_and(|id| loops[id].header == block && !loops.contains(id, taken));
-    let gain =
-        if skips_loop { "the loop never repeats" } else { "the test and the other branch go" };
+    let [taken, other] = [outcome, !outcome].map(|it| func[EdgeId::when(block, it)].target);
+    let gain = match loops.innermost(block) {
+        Some(id) if loops[id].header == block && !loops.contains(id, taken) => {
+            "the loop never repeats"
+        }
+        Some(id) if !loops.contains(id, other) => "it never ends the loop, and the test goes",
+        _ if cfg.incoming(other).len() > 1 => "the test goes",
+        _ => "the test and the other branch go",
+    };
     let message = |code: &str| format!("{code} is always {outcome}, so {gain}");
     match func.constant(test) {
         // A constant has no place in the source, but the blocks that its test leads to do.

@@ -12,7 +12,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Assignment, Edge, Exit, Function, Op, Readers, Value};
+use crate::ir::{Assignment, Cfg, Edge, EdgeId, Exit, Function, Op, Readers, Value};
 use crate::opt::Context;
 use crate::transform::tidy::until_unchanged;
 use crate::transform::{sweep, wording};
@@ -20,6 +20,8 @@ use crate::transform::{sweep, wording};
 /// A branch that has lost all its work goes, and may leave its test's operands unused in turn. This
 /// is how often that is followed up.
 const MOST_ROUNDS: usize = 8;
+/// How many empty blocks an edge is followed through.
+const MOST_EMPTY_BLOCKS: usize = 4;
 
 pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
     until_unchanged(func, MOST_ROUNDS, |func| sweep_once(func, context))
@@ -34,7 +36,10 @@ fn sweep_once(func: &mut Function, context: &mut Context) -> bool {
     if context.remarks.is_listening() {
         explain(func, &dead, context);
     }
-    !dead.is_empty() || has_idle_branch(func)
+    if !dead.is_empty() {
+        func.resolve_aliases();
+    }
+    decide_idle_branches(func, context) || !dead.is_empty()
 }
 
 /// Remarks on an assignment of a constant or a copy. Any other goes with what it computes.
@@ -77,11 +82,32 @@ fn explain(func: &Function, removed: &[Value], context: &mut Context) {
     }
 }
 
-/// Whether a branch has only one way to go. Tidying up removes it, and what it cannot reach.
-fn has_idle_branch(func: &Function) -> bool {
-    let is_idle =
-        |condition: Value, [yes, no]: &[Edge; 2]| yes == no || func.constant(condition).is_some();
-    func.cfg().order().iter().any(|&block| {
-        matches!(&func[block].exit, Exit::Branch(condition, edges) if is_idle(*condition, edges))
+/// Finds the branches that have only one way to go. Tidying up removes them, and what they cannot reach.
+fn decide_idle_branches(func: &mut Function, context: &mut Context) -> bool {
+    let (cfg, mut found) = (func.cfg(), false);
+    for &block in cfg.order() {
+        let Exit::Branch(test, [ref yes, ref no]) = func[block].exit else { continue };
+        if func.constant(test).is_some() {
+            found = true;
+        } else if past_empty_blocks(func, &cfg, yes) == past_empty_blocks(func, &cfg, no) {
+            context.remarks.proved(&func[test], |code| {
+                format!(
+                    "nothing that is needed depends on the test {code}, so its branch is removed"
+                )
+            });
+            func.decide(EdgeId::when(block, true));
+            found = true;
+        }
+    }
+    found
+}
+
+fn past_empty_blocks<'f>(func: &'f Function, cfg: &Cfg, edge: &'f Edge) -> &'f Edge {
+    (0..MOST_EMPTY_BLOCKS).fold(edge, |edge, _| {
+        let block = &func[edge.target];
+        match (&*block.params, &*block.insts, &block.exit) {
+            ([], [], Exit::Jump(onward)) if !cfg.starts_cycle(edge.target) => onward,
+            _ => edge,
+        }
     })
 }

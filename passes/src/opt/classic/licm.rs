@@ -136,6 +136,7 @@ const TEST_STAYS: &str = "; its test for a zero divisor stays behind, since the 
 fn has_left_its_check(func: &Function, inst: Value, block: Block) -> bool {
     let is_its_check = |&other: &Value| {
         matches!(func[other].op, Op::Check(.., Failure::DivisionByZero))
+            && func[other].op.evaluate(|operand| func.constant(operand)).is_none()
             && func[other].site == func[inst].site
     };
     func[block].insts.last().is_some_and(is_its_check)

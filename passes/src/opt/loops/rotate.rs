@@ -31,6 +31,9 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
     for (simple, tests_first) in candidates {
         let (site, size) = (func[simple.header].site, func.size_of(&[simple.header]));
         if step_before_test(func, simple, &cfg, &loops).is_some() {
+            context.remarks.applied(site, |_| {
+                "this loop steps its counter before its test, which saves a jump in each iteration".into()
+            });
             changed = true;
         } else if tests_first && size <= LONGEST_TEST && context.may_grow(size) {
             context.remarks.applied(site, |_| {

@@ -25,15 +25,16 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
     let rewritten = func.rewrite(cfg.order(), |build, inst| match build.func[inst].op {
         Op::Check(.., failure) => {
             let (danger, check) = describe(failure);
+            let noun = if matches!(failure, Failure::Index { .. }) { "the index " } else { "" };
             if ranges.passing_checks.contains(&inst) {
                 context.remarks.proved(&build.func[inst], |code| {
-                    format!("{code} cannot {danger}, so {check} goes")
+                    format!("{noun}{code} cannot {danger}, so {check} goes")
                 });
                 return Some(build.int(0));
             }
             if loops.depth(build.block()) > 0 && build.func[build.block()].heat == Heat::Normal {
                 context.remarks.declined(&build.func[inst], |code| {
-                    format!("{code} might {danger}, so this pass keeps {check}")
+                    format!("{noun}{code} might {danger}, so this pass keeps {check}")
                 });
             }
             None

@@ -31,6 +31,9 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
             if op.has_result() {
                 context.remarks.proved(&build.func[inst], |code| {
                     match build.func.constant(simpler) {
+                        Some(number) if matches!(op, Op::Compare(..)) => {
+                            format!("{code} is always {} here", number != 0)
+                        }
                         Some(number) => format!("{code} always comes to {number} here"),
                         None => format!("{code} {how}"),
                     }

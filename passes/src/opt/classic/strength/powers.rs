@@ -11,27 +11,57 @@ use crate::ir::{Binary, Builder, Cmp, Function, Op, Value, exponent};
 use crate::opt::Context;
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
+    let inductions = context.remarks.is_listening().then(|| func.inductions());
     func.rewrite(func.cfg().order(), |build, inst| {
         let Op::Binary(op, a, b) = build.func[inst].op else { return None };
         let constant = |value| build.func.evaluate(value);
-        let (result, how) = match (op, constant(a), constant(b)) {
-            (Binary::Mul, _, Some(factor)) => (multiply(build, a, factor)?, means_of(factor)),
-            (Binary::Mul, Some(factor), _) => (multiply(build, b, factor)?, means_of(factor)),
-            (Binary::Div, _, Some(divisor)) => {
-                (divide(build, a, divisor)?, "a shift that still rounds toward zero")
-            }
-            (Binary::Rem, _, Some(divisor)) => {
-                (remainder(build, a, divisor)?, "a mask that keeps the sign")
-            }
+        let (result, x, number) = match (op, constant(a), constant(b)) {
+            (Binary::Mul, _, Some(factor)) => (multiply(build, a, factor)?, a, factor),
+            (Binary::Mul, Some(factor), _) => (multiply(build, b, factor)?, b, factor),
+            (Binary::Div, _, Some(divisor)) => (divide(build, a, divisor)?, a, divisor),
+            (Binary::Rem, _, Some(divisor)) => (remainder(build, a, divisor)?, a, divisor),
             _ => return None,
         };
-        context.remarks.applied(&build.func[inst], |code| format!("{code} is done with {how}"));
+        let func = &*build.func;
+        let grows_evenly = || {
+            let evolution =
+                inductions.as_ref().and_then(|it| it.evolution(inst, it.varies_in(inst)?));
+            evolution.is_some_and(|it| it.degree == 1)
+        };
+        match func.constant(result) {
+            Some(known) => {
+                context.remarks.proved(&func[inst], |code| format!("{code} is always {known}"))
+            }
+            None => context.remarks.applied(&func[inst], |code| match means(op, number) {
+                _ if result == x => format!("{code} is just its other operand"),
+                means if grows_evenly() && exponent(number).is_some() => {
+                    format!("{code} becomes {means}, which costs no more than a running sum would")
+                }
+                means => format!("{code} becomes {means}"),
+            }),
+        }
         Some(result)
     })
 }
 
-fn means_of(factor: i64) -> &'static str {
-    if exponent(factor).is_some() { "a shift" } else { "a shift and an addition" }
+/// What stands for an operation with this number, in words.
+fn means(op: Binary, number: i64) -> String {
+    let negation = if number < 0 { " and a negation" } else { "" };
+    let raise = |k: i64| {
+        format!("a negative dividend is first raised by {}, to round toward zero", !(-1_i64 << k))
+    };
+    match (op, exponent(number)) {
+        (_, Some(0)) => "a negation".to_owned(),
+        (Binary::Mul, Some(k)) => format!("a shift left by {k}{negation}"),
+        (Binary::Div, Some(k)) => format!("a shift right by {k}{negation}; {}", raise(k)),
+        (_, Some(k)) => format!(
+            "a subtraction of the multiple of {} that clearing the low bits gives; {}",
+            number.unsigned_abs(),
+            raise(k)
+        ),
+        (_, None) if exponent(number - 1).is_some() => "a shift and an addition".to_owned(),
+        (_, None) => "a shift and a subtraction".to_owned(),
+    }
 }
 
 fn multiply(build: &mut Builder, x: Value, factor: i64) -> Option<Value> {
