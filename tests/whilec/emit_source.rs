@@ -27,6 +27,8 @@ fn with_no_pass_a_program_comes_back_as_it_was() {
         "if a < b then x := 1 else if a = b and c != 0 then x := 2 else x := 3; assert x > 0",
         "read n; if n < 0 then halt; array A[n]; read A[0]; print A[0]",
         "proc gap(val a, b, res d) is d := a - b + g end; g := 1; call gap(x, 2, y)",
+        "proc swap(val a, b, res c, d) is c := b; d := a end; call swap(x, y, u, v)",
+        "y := x + 0; print y * 1",
         "fun f(n) is if n = 0 then return 1 else return n * f(n - 1) end; print f(k)",
     ];
     for program in programs {
@@ -64,6 +66,53 @@ fn each_classic_pass_looks_as_it_does_on_a_slide() {
             "i := 0; t1 := 0; while i < n do ( print t1; i := i + 1; t1 := t1 + 7 )",
         ),
         ("unroll,dce", "for i := 1 to 3 do print i", "print 1; print 2; print 3"),
+    ];
+    for (passes, before, after) in cases {
+        assert_eq!(emitted("while", before, &format!("--passes {passes}")), after);
+    }
+}
+
+#[test]
+fn a_for_stays_a_for() {
+    let cases = [
+        (
+            "strength",
+            "for i := 1 to n do s := s + i * 7; print s",
+            "t1 := 7; for i := 1 to n do ( s := s + t1; t1 := t1 + 7 ); print s",
+        ),
+        ("cse", "for i := 0 to n do print i + 1", "for i := 0 to n do print i + 1"),
+        ("licm", "for i := 0 to n do for j := 0 to m do print j", "( for j := 0 to m do print j )"),
+        (
+            "ranges",
+            "for i := 0 to 9 do for j := 0 to i do print j",
+            "( for j := 0 to i do print j )",
+        ),
+        ("unroll", "for i := 1 to n do print i", "for i := i to n do print i"),
+    ];
+    for (passes, before, part) in cases {
+        let after = emitted("while", before, &format!("--passes {passes}"));
+        assert!(after.contains(part), "{passes}: {after}");
+    }
+}
+
+#[test]
+fn a_pass_leaves_no_litter() {
+    let cases = [
+        ("dce", "if c > 0 then x := 1 else x := 2; print c", "print c"),
+        (
+            "constprop",
+            "k := 2; if c > 0 then x := 1 else x := 2; print k + k",
+            "k := 2; if c > 0 then x := 1 else x := 2; print 4",
+        ),
+        (
+            "ranges,rotate",
+            "while b != 0 do (t := b; b := a % b; a := t); print a",
+            "if b != 0 then ( repeat t := b; b := a % b; a := t until b = 0 ); print a",
+        ),
+        ("strength", "print x / 2", "t1 := x + (x < 0); print t1 >> 1"),
+        ("unroll,dce", "for i := 2 to 3 do print i * i", "print 4; print 9"),
+        ("inline", "fun sq(x) { return x * x } print sq(a) + sq(b)", "print a * a + b * b"),
+        ("loads", "array A[5]; A[1] := x; print A[1]", "array A[5]; A[1] := x; print x"),
     ];
     for (passes, before, after) in cases {
         assert_eq!(emitted("while", before, &format!("--passes {passes}")), after);

@@ -157,6 +157,8 @@ const UNTRUE: &[(&str, &str)] = &[
     ("while i < n do (if c = 0 then x := 1 else x := 2; print x * 10; i := i + 1)", "always"),
     ("x := 0; print 10 / x", "always"),
     ("if c then x := 1 else x := 1; print x", "never read"),
+    ("p := -1; for i := 0 to 3 do if i = k then (p := i; break); print p", "no use"),
+    ("while b != 0 do (t := b; b := a % b; a := t); print a", "no use"),
     ("x := 1; y := x; print 2", "`x := 1` is never read"),
 ];
 
@@ -178,6 +180,18 @@ fn a_remark_tells_what_a_lecture_would() {
         ("x := 1; x := 2; print x", "-O1", "`x := 1` is never read"),
         ("y := x; y := 2; print y", "--passes=dce", "`y := x` is never read"),
         ("if c then x := 1; print c", "-O1", "`x := 1` is never read"),
+        ("if c then x := 1 else x := 2; print 1 + 1", "-O1", "`x := 2` is never read"),
+        ("if c > 0 then x := a * b; print c", "-O1", "depends on the test `c > 0`"),
+        ("while b > 0 do (t := b; b := b - 1); print b", "-O1", "`t := b` is never read"),
+        ("x := 1; while c do if x > 1 then x := 2; print x", "-O1", "`x := 1` is propagated"),
+        ("while true do (read x; print x)", "-O1", "it never ends the loop"),
+        ("k := 1; if k = 1 and c > 0 then print 1 else print 2", "-O1", "true, so the test goes"),
+        ("print x * 7", "-O1", "a shift and a subtraction"),
+        ("print x * 1", "-O1", "just its other operand"),
+        ("y := 4; print y * y", "--passes=strength", "is always 16"),
+        ("print x / 4", "-O1", "shift right by 2; a negative dividend is first raised by 3"),
+        ("for i := 1 to n do print 4 * i", "-O1", "no more than a running sum"),
+        ("for i := 1 to n do print i", "--passes=rotate", "steps its counter before its test"),
         ("p := 1; q := p + 2; print q", "-O1", "`p := 1` is dead once it is propagated"),
         (
             "while n > 0 do n := n - 10 / d",
@@ -210,7 +224,7 @@ fn a_checked_overflow_has_no_value() {
 
 #[test]
 fn a_literal_test_is_remarked_on() {
-    let said = messages("while false do print 1; if true then print 2", &["-O1"]);
+    let said = messages("while false do print 1; if true then print 2 else print 3", &["-O1"]);
     assert_eq!(
         said,
         [

@@ -328,7 +328,10 @@ impl Function {
                 reads.filter_map(|(&(inst, place), &var)| Some(((values[inst]?, place), var)));
             let mut wording = Wording {
                 reads: reads.collect(),
+                results: old.results.clone(),
+                counts: old.counts.clone(),
                 greater: old.greater.clone(),
+                is_for_source: old.is_for_source,
                 is_changed: old.is_changed,
                 ..Wording::default()
             };

@@ -2,7 +2,7 @@
 //!
 //! `x := 1` and `y := x` need no instruction: their readers just use the value. To speak of them or
 //! show them, a function may carry them beside its instructions, as a debugger's records are. No
-//! pass decides anything by them, so the IR is the same with them or without.
+//! pass decides anything by them, so IR that is to run is the same with them or without.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,12 +17,18 @@ pub(crate) struct Wording {
     pub assignments: SecondaryMap<Block, Vec<Assignment>>,
     /// The variable by which the source names an instruction's operand, by the operand's place.
     pub reads: FxHashMap<(Value, usize), Var>,
+    /// The same for what the function returns.
+    pub results: Vec<Option<Var>>,
+    /// The headers of the `for` loops. In every copy of one, the counter is never past its last value.
+    pub counts: FxHashSet<Site>,
     /// The comparisons that were written with `>` or `>=`.
     pub greater: FxHashSet<Site>,
     /// The values that were deleted, as opposed to replaced with 0.
     pub removed: EntitySet<Value>,
     /// Whether the running pass has dropped an assignment or a read.
     pub is_changed: bool,
+    /// Whether the function is to become source, and never to run.
+    pub is_for_source: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +71,33 @@ impl Function {
     /// Whether the wording has changed since the last time that this was asked.
     pub(crate) fn take_rewording(&mut self) -> bool {
         self.wording.as_mut().is_some_and(|wording| std::mem::take(&mut wording.is_changed))
+    }
+
+    /// Whether a branch with two equal edges may go. Source keeps it for the assignments on them, which
+    /// are for `dce` to remove. Otherwise they move to its block, so that `dce` still speaks of them.
+    pub(crate) fn release_arms(&mut self, block: Block) -> bool {
+        let Some(wording) = &mut self.wording else { return true };
+        let assignments = &mut wording.assignments[block];
+        if !wording.is_for_source {
+            assignments.iter_mut().for_each(|it| it.edge = None);
+        }
+        assignments.iter().all(|it| it.edge.is_none())
+    }
+
+    /// Gives each assignment of a block the value that `map` has for its own, or else forgets it.
+    pub(crate) fn map_assigned(
+        &mut self,
+        block: Block,
+        map: impl Fn(&Function, Value) -> Option<Value>,
+    ) {
+        let Some(wording) = &mut self.wording else { return };
+        let mut assignments = std::mem::take(&mut wording.assignments[block]);
+        assignments.retain_mut(|it| {
+            let Some(value) = self.assigned(it) else { return true };
+            it.value = map(self, value);
+            it.value.is_some()
+        });
+        self.wording.get_or_insert_default().assignments[block] = assignments;
     }
 
     /// Notes that an edge now does what `block` did.

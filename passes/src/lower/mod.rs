@@ -142,7 +142,10 @@ impl<'p> Plan<'p> {
             activation: Activation::default(),
             room: None,
             is_in_original: false,
-            wording: (self.purpose != Purpose::Running).then(Wording::default),
+            wording: (self.purpose != Purpose::Running).then(|| Wording {
+                is_for_source: self.purpose == Purpose::Source,
+                ..Wording::default()
+            }),
             called,
         };
         match procedure {

@@ -89,6 +89,7 @@ impl Lowerer<'_> {
     /// Tests the counter before stepping it, so that it never passes the last value and wraps.
     fn count(&mut self, header: BlockId, count: Count, body: &[StmtId]) {
         let site = self.site(header);
+        self.wording.iter_mut().for_each(|wording| _ = wording.counts.insert(site));
         let [start, next, step, after] = self.new_blocks(header);
         let precedes = |cmp, counter, last| match count.direction {
             Direction::Up => Op::Compare(cmp, counter, last),

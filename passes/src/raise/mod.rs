@@ -9,15 +9,17 @@
 //! | step | job |
 //! | --- | --- |
 //! | `prepare` | addresses become indices again |
+//! | `for_loops` | what was a `for` gets that shape again |
 //! | `rebuild` | instructions become statements with expression trees, which take over their checks |
 //! | `coalesce` | values become variables, the user's own wherever `liveness` allows |
 //! | `structure` | jumps become `if`, `while`, `repeat` and `for` |
 //! | `text` | names, declarations, and While or three-address code |
 //!
 //! Safety: the text takes the same inputs and has the same output, shown values and kind of error.
-//! It computes each value where the IR does, but for what precedes a `for` that does not run.
+//! It computes each value where the IR does, but for the little that `for_loops` moves or repeats.
 
 mod coalesce;
+mod for_loops;
 mod graph;
 mod liveness;
 mod prepare;

@@ -5,10 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use whilec_lang::deeper;
 
 use super::RaiseError;
-use crate::analysis::SimpleLoop;
-use crate::ir::{
-    Binary, Block, Cmp, Effect, Exit, Folded, Function, Op, Origin, Type, Value, fold,
-};
+use crate::ir::{Binary, Cmp, Coverage, Failure, Folded, Function, Op, Origin, Type, Value, fold};
 use crate::transform::tidy::tidy_values;
 
 /// Makes each load and store name its element by indices, as those of an undeclared array do.
@@ -64,7 +61,8 @@ fn indices_of(
     Some(params)
 }
 
-/// Folds the compiler's own arithmetic, where it was written before its operands were known.
+/// Folds the compiler's own arithmetic, where it was written before its operands were known, and the
+/// checks that cannot fail. So too the last of a loop's copies, as copying has folded the others.
 pub(super) fn fold_derived(func: &mut Function) {
     let reads = func.wording.iter().flat_map(|wording| wording.reads.keys());
     let named = FxHashSet::from_iter(reads.map(|&(inst, _)| inst));
@@ -72,28 +70,16 @@ pub(super) fn fold_derived(func: &mut Function) {
         let data = build.func[inst].clone();
         let is_own =
             data.origin == Origin::Derived && data.name.is_none() && !named.contains(&inst);
-        match is_own.then(|| fold(build.func, data.op))? {
+        let is_copied = data.coverage == Coverage::SomeIterations;
+        let is_implicit =
+            matches!(data.op, Op::Check(.., Failure::Index { .. } | Failure::DivisionByZero));
+        match (is_own || is_copied || is_implicit).then(|| fold(build.func, data.op))? {
             Folded::Number(number) => Some(build.int(number)),
             Folded::Value(value) => Some(value),
             Folded::Op(_) => None,
         }
     });
     func.resolve_aliases();
-}
-
-/// Moves what stands between a `for`'s first test and its loop ahead of that test, if it is only
-/// arithmetic. Source has no place between the two.
-pub(super) fn clear_preheader(func: &mut Function, preheader: Block) {
-    let is_harmless = |&inst: &Value| {
-        func[inst].op.effect() == Effect::None && doubtful_divisor(func, inst).is_none()
-    };
-    if let &[edge] = func.cfg().incoming(preheader)
-        && let Exit::Branch(test, _) = func[edge.from].exit
-        && func[test].site == func[preheader].site
-        && func[preheader].insts.iter().all(is_harmless)
-    {
-        func.take_insts(preheader).into_iter().for_each(|inst| func.attach(edge.from, inst));
-    }
 }
 
 /// The divisor of a division that would fail in source if the divisor were 0.
@@ -116,8 +102,24 @@ pub(super) fn speculated_divisions(func: &Function) -> EntitySet<Value> {
         }
     }
     tests.retain(|(_, test)| probe.ranges().outcomes.get(test) != Some(&true));
-    let mut speculated = EntitySet::new();
-    speculated.extend(tests.into_iter().map(|(inst, _)| inst));
+
+    // A range cannot leave out just 0, so a parameter is asked about on each edge that brings it.
+    let (cfg, mut on_edges, mut speculated) = (func.cfg(), Vec::new(), EntitySet::new());
+    for (inst, _) in tests {
+        let divisor = doubtful_divisor(func, inst);
+        let Some((divisor, block)) = divisor.and_then(|it| Some((it, func.block_of_param(it)?)))
+        else {
+            speculated.insert(inst);
+            continue;
+        };
+        for &edge in cfg.incoming(block) {
+            let (test, middle) =
+                (Op::Compare(Cmp::Ne, func.argument(edge, divisor), zero), probe.split_edge(edge));
+            on_edges.push((inst, probe.append(middle, test, func[inst].site, Origin::Derived)));
+        }
+    }
+    on_edges.retain(|(_, test)| probe.ranges().outcomes.get(test) != Some(&true));
+    speculated.extend(on_edges.into_iter().map(|(inst, _)| inst));
     speculated
 }
 
@@ -139,32 +141,4 @@ pub(super) fn truths(func: &Function) -> EntitySet<Value> {
         }
     }
     truths
-}
-
-/// The loops that count as a `for` does: from a first value that is not past the
-/// last, and with the test before the step.
-pub(super) fn for_loops(func: &Function) -> Vec<SimpleLoop> {
-    let (cfg, loops) = (func.cfg(), func.loops());
-    let only_entry = |block| if let &[edge] = cfg.incoming(block) { Some(edge) } else { None };
-    let test_before = |block| {
-        let edge = only_entry(block).filter(|edge| edge.outcome())?;
-        let Exit::Branch(test, _) = func[edge.from].exit else { return None };
-        if let Op::Compare(cmp, low, high) = func[test].op { Some((cmp, low, high)) } else { None }
-    };
-    let step = |id| {
-        let simple = func.simple_loop(id)?;
-        let (Cmp::Lt, low, high) = test_before(simple.latch())? else { return None };
-        let (low, high, last) = simple.carried(func).find_map(|carried| {
-            let Op::Binary(Binary::Add, counter, by) = func[carried.next].op else { return None };
-            match func.constant(by).filter(|_| counter == carried.param)? {
-                1 if counter == low => Some((carried.start, high, high)),
-                -1 if counter == high => Some((low, carried.start, low)),
-                _ => None,
-            }
-        })?;
-        let is_in_order = func.constant(low).zip(func.constant(high)).is_some_and(|(a, b)| a <= b)
-            || test_before(simple.preheader()) == Some((Cmp::Le, low, high));
-        (is_in_order && !loops.defines(id, func, last)).then_some(simple)
-    };
-    loops.iter().filter_map(step).collect()
 }

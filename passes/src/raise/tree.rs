@@ -118,6 +118,7 @@ impl Expr {
     pub fn plus(self, other: Expr) -> Expr {
         match other {
             Expr::Number(0) => self,
+            Expr::Negate(other) => self.minus(*other),
             Expr::Number(number) if number < 0 && number != i64::MIN => {
                 self.minus(Expr::Number(-number))
             }

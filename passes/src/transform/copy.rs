@@ -127,17 +127,25 @@ impl Copier {
 
 /// Makes a block read from their slots the copied values that it uses and other blocks define.
 fn read_from_slots(func: &mut Function, block: Block, slot_of: &FxHashMap<Value, Slot>) {
-    let read = |func: &mut Function, value: Value| match slot_of.get(&value) {
+    let mut reads = FxHashMap::default();
+    let mut read = |func: &mut Function, value: Value| match slot_of.get(&value) {
         Some(&slot) if func[value].block != Some(block) => {
             let get = func.append(block, Op::Get(slot), Site::default(), Origin::Derived);
             func.value_mut(get).ty = func[value].ty;
+            reads.extend(func.wording.is_some().then_some((value, get)));
             get
         }
         _ => value,
     };
     // Every read comes first, where the slots still hold what came into the block.
     let insts = func.take_insts(block);
-    insts.iter().for_each(|&inst| func.map_operands(inst, read));
+    insts.iter().for_each(|&inst| func.map_operands(inst, &mut read));
     func.map_exit_operands(block, read);
     insts.into_iter().for_each(|inst| func.attach(block, inst));
+    // The wording may add no read of its own, so it loses the values that a copy may have replaced.
+    func.map_assigned(block, |func, value| {
+        let is_sure = !slot_of.contains_key(&value)
+            || func[value].block.is_some_and(|home| func.dominators().dominates(home, block));
+        reads.get(&value).copied().or(is_sure.then_some(value))
+    });
 }

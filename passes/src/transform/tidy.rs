@@ -117,6 +117,7 @@ fn fold_branches(func: &mut Function) -> bool {
     for &block in func.cfg().order() {
         if let Exit::Branch(condition, [yes, no]) = &func[block].exit
             && let Some(number) = func.constant(*condition).or((yes == no).then_some(1))
+            && (func.constant(*condition).is_some() || func.release_arms(block))
         {
             func.always_take(EdgeId::when(block, number != 0));
             changed = true;

@@ -18,7 +18,10 @@ pub(crate) fn dissolve(func: &mut Function, mut wording: Wording) {
     let mut dead = EntitySet::new();
     dead.extend(dead_values(func, |_| false));
     let variable = |value: Value| {
-        func[value].name.filter(|_| matches!(func[value].op, Op::Copy(_) | Op::Input(_)))
+        let op = &func[value].op;
+        func[value]
+            .name
+            .filter(|_| matches!(op, Op::Copy(_) | Op::Input(_) | Op::Argument(_) | Op::Param))
     };
     let mut copies = Vec::new();
     for &block in func.cfg().order() {
@@ -40,6 +43,9 @@ pub(crate) fn dissolve(func: &mut Function, mut wording: Wording) {
             let value = Some(value);
             let assignment = Assignment { var, value, copied, site, origin, edge: None, readers };
             wording.assignments[block].push(assignment);
+        }
+        if let (Exit::Return(values), Some(_)) = (&func[block].exit, func.signature) {
+            wording.results = values.iter().map(|&it| variable(it)).collect();
         }
     }
     copies.into_iter().for_each(|(copy, value)| func.value_mut(copy).op = Op::Alias(value));
@@ -124,7 +130,8 @@ impl Restorer<'_> {
 
         if let Exit::Return(values) = &plain[block].exit {
             let names = |place: usize, value: Value| {
-                plain.returned.get(place).copied().or(plain[value].name)
+                let written = wording.results.get(place).copied().flatten();
+                plain.returned.get(place).copied().or(written).or(plain[value].name)
             };
             let values = values.iter().enumerate();
             let values =
@@ -162,7 +169,7 @@ impl Restorer<'_> {
         let value = plain.assigned(assignment).filter(exists);
         let op = match (value, copied) {
             (Some(value), _) => Op::Copy(self.read(block, copied, value)),
-            // Nothing else reads the input that it copies.
+            // Nothing else reads the variable that it copies.
             (None, Some(input)) if self.latest[input].is_empty() => Op::Input(input),
             (None, _) => return,
         };

@@ -124,7 +124,9 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<(), Failure> {
 fn refusal(error: RaiseError) -> Failure {
     let help = match error {
         RaiseError::Checked => "leave out `--checked`, or use `emit ir`",
-        RaiseError::Procedures => "use `emit while`",
+        RaiseError::Procedures => {
+            "use `emit while`; `--enable inline` removes only the calls that are worth it"
+        }
         _ => "choose fewer passes, or use `emit ir`",
     };
     Failure::rejected(format!("{error}\nhelp: {help}"))

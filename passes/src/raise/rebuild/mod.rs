@@ -22,7 +22,7 @@ use whilec_lang::{Syntax, deeper};
 
 use super::graph::{End, Graph, Node};
 use super::tree::{Expr, Stmt, Variable};
-use super::{RaiseError, prepare};
+use super::{RaiseError, for_loops, prepare};
 use crate::analysis::use_counts;
 use crate::ir::{Block, Cell, Edge, Effect, Exit, Extent, Failure, Field, Function, Op, Value};
 use crate::transform::wording::restore;
@@ -59,9 +59,12 @@ pub(super) fn rebuild(
     let mut plain = func.clone();
     prepare::fold_derived(&mut plain);
     prepare::replace_addresses(&mut plain)?;
-    let for_loops = prepare::for_loops(&plain);
-    for_loops.iter().for_each(|it| prepare::clear_preheader(&mut plain, it.preheader()));
-    let (func, _) = restore(&plain);
+    let for_loops = match shared.syntax {
+        Syntax::ThreeAddress => Vec::new(),
+        _ => for_loops::reshape(&mut plain),
+    };
+    let (mut func, _) = restore(&plain);
+    for_loops.iter().for_each(|it| it.start_early(&mut func));
     let mut rebuilder = Rebuilder {
         shared,
         plain: &plain,
@@ -80,7 +83,7 @@ pub(super) fn rebuild(
     for &block in func.cfg().order().iter().rev() {
         graph.nodes[block] = rebuilder.node(block, &mut graph)?;
     }
-    for_loops.iter().for_each(|it| graph.nodes[it.latch()].is_step = true);
+    for_loops.iter().for_each(|it| graph.nodes[it.simple.latch()].is_step = true);
 
     let order = func.reverse_postorder();
     let values =

@@ -4,7 +4,7 @@
 use whilec_lang::arithmetic::{Arithmetic, Comparison, Shift};
 
 use super::{Floor, Rebuilder};
-use crate::ir::{Binary, Cell, Cmp, Op, Value};
+use crate::ir::{Binary, Cell, Cmp, Op, Origin, Value};
 use crate::raise::RaiseError;
 use crate::raise::tree::{Expr, Operator, Variable};
 
@@ -37,6 +37,8 @@ impl Rebuilder<'_, '_> {
 
     fn binary(&mut self, op: Binary, a: Value, b: Value) -> Result<Expr, RaiseError> {
         let operator = match (op, self.plain.constant(self.original(b))) {
+            // An `x + 0` that is still there is for `simplify` to remove.
+            (Binary::Add, Some(0)) => Operator::Arithmetic(Arithmetic::Add),
             (Binary::Add | Binary::Sub, _) => {
                 let (right, left) = (self.tree(b)?, self.tree(a)?);
                 return Ok(if op == Binary::Add { left.plus(right) } else { left.minus(right) });
@@ -62,7 +64,7 @@ impl Rebuilder<'_, '_> {
                 return Ok(shift(self.atom(a), Shift::Right, count).plus(sign));
             }
             (Binary::And, Some(mask)) if mask.leading_ones() + mask.trailing_zeros() == 64 => {
-                return Ok(bits_from(self.tree(a)?, mask.trailing_zeros()));
+                return Ok(bits_from(self.shifted(a)?, mask.trailing_zeros()));
             }
             (Binary::And, Some(mask)) => return Ok(masked(&self.atom(a), mask)),
             (Binary::Or, Some(bits)) => {
@@ -74,7 +76,16 @@ impl Rebuilder<'_, '_> {
             self.imply_nonzero(b);
         }
         let right = self.tree(b)?;
-        Ok(operator.of(self.tree(a)?, right))
+        let left = if op == Binary::Sar { self.shifted(a)? } else { self.tree(a)? };
+        Ok(operator.of(left, right))
+    }
+
+    /// What is shifted right. A pass's sum gets a line of its own, as few read `a + b >> 1` rightly.
+    fn shifted(&mut self, value: Value) -> Result<Expr, RaiseError> {
+        match (&self.func[value].op, self.func[value].origin) {
+            (Op::Binary(Binary::Add | Binary::Sub, ..), Origin::Derived) => Ok(self.atom(value)),
+            _ => self.tree(value),
+        }
     }
 
     fn comparison(

@@ -6,7 +6,7 @@
 //! ```
 
 use rustc_hash::FxHashMap;
-use whilec_lang::arithmetic::Comparison;
+use whilec_lang::arithmetic::{Arithmetic, Comparison};
 use whilec_lang::ast::Direction;
 use whilec_lang::deeper;
 
@@ -184,11 +184,50 @@ fn forward(body: &mut Vec<Stmt>, is_read_once: &impl Fn(Variable) -> bool) {
                     }
                     from
                 }
-                _ => break,
+                Stmt::Loop(..) => break,
+                _ => {
+                    match (is_temporary && is_brief(value)).then(|| place_of(&variable, &mut stmt))
+                    {
+                        Some(Some(place)) => place,
+                        _ => break,
+                    }
+                }
             };
             *place = value.clone();
             body.pop();
         }
         body.push(stmt);
     }
+}
+
+/// Whether it is a few sums and products, which cannot fail and read well inside another expression.
+fn is_brief(expr: &mut Expr) -> bool {
+    const MOST_PARTS: usize = 7;
+    use Arithmetic::{Add, Mul, Sub};
+    let (mut parts, mut is_plain) = (0, true);
+    expr.walk(&mut |it| {
+        parts += 1;
+        is_plain &=
+            it.is_atom() || matches!(it, Expr::Binary(Operator::Arithmetic(Add | Sub | Mul), _));
+    });
+    is_plain && parts <= MOST_PARTS
+}
+
+/// Where a statement reads a variable, unless it shifts that, or makes a call that may assign another.
+fn place_of<'s>(variable: &Expr, stmt: &'s mut Stmt) -> Option<&'s mut Expr> {
+    let mut pending = stmt.exprs();
+    let is_unfit = |it: &Expr| match it {
+        Expr::Binary(Operator::Shift(_), operands) => operands.contains(variable),
+        _ => matches!(it, Expr::Call(..) | Expr::Elided(_)),
+    };
+    if pending.iter_mut().any(|it| it.any(is_unfit)) {
+        return None;
+    }
+    while let Some(part) = pending.pop() {
+        if part == variable {
+            return Some(part);
+        }
+        pending.extend(part.operands());
+    }
+    None
 }
