@@ -16,8 +16,11 @@ pub(super) fn cells(
     for (place, &text) in lines.iter().enumerate().skip(1).filter(|(_, it)| !is_rule(it)) {
         let (line, fields) = (first_line + place, fields(text, separator));
         let Some((name, texts)) = fields.split_first() else { break };
+        // A title with two numbers may stand above lines such as `in(1) = {x}`.
+        let has_label = name.split(['(', '[']).skip(1).any(|it| it.contains(char::is_numeric));
+        let is_equation = has_label || texts.first().is_some_and(|it| it.starts_with('='));
         let column = match words.heading(name, line)? {
-            Heading::Facts(column) if !text.contains(") =") => column,
+            Heading::Facts(column) if !is_equation => column,
             // The blocks themselves may stand under their labels.
             _ if place <= 2 && row_name(name).is_none() => continue,
             _ => break,

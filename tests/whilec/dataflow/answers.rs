@@ -75,6 +75,7 @@ fn a_table_is_read_as_people_type_it() {
           1 & \(\{\texttt{n}\}\) & $\lbrace n \rbrace$ \\ % the first
           5 & $\left\{~s~\right\}$ & $\varnothing$ \\ \bottomrule
           \end{tabular}",
+        "Sheet 3, 4\nin[1] = {n}\nout[1] {n}\nin[5] = {s}\nout[5] = {}",
         "label;1;5\nblock;s := 0;r := s\nin;n;s\nout;n;-",
         "|     | 1 | 3 | 5 |\n|---|---|---|---|\n| LV_exit | {n} | | ∅ |\n| LV_entry | {n} | | {s} |",
         "       1      5\nentry  { n }  {s}\nexit   {n}    {}",
