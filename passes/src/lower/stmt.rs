@@ -89,7 +89,10 @@ impl Lowerer<'_> {
     /// Tests the counter before stepping it, so that it never passes the last value and wraps.
     fn count(&mut self, header: BlockId, count: Count, body: &[StmtId]) {
         let site = self.site(header);
-        self.wording.iter_mut().for_each(|wording| _ = wording.counts.insert(site));
+        // A nest's own version of the loop has the same site, but tests first.
+        if let (Some(wording), false) = (&mut self.wording, self.is_in_original) {
+            wording.counts.insert(site);
+        }
         let [start, next, step, after] = self.new_blocks(header);
         let precedes = |cmp, counter, last| match count.direction {
             Direction::Up => Op::Compare(cmp, counter, last),

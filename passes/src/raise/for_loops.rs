@@ -33,19 +33,25 @@ impl ForLoop {
     fn new(func: &Function, simple: SimpleLoop) -> Option<Self> {
         let (tester, test) = test_before(func, simple.latch())?;
         let Op::Compare(Cmp::Lt, low, high) = func[test].op else { return None };
-        let (counter, next, last) = simple.carried(func).find_map(|carried| {
-            let Op::Binary(Binary::Add, counter, by) = func[carried.next].op else { return None };
+        let (counter, next, last, is_in_order) = simple.carried(func).find_map(|carried| {
+            let (first, next) = (carried.start, carried.next);
+            let Op::Binary(Binary::Add, counter, by) = func[next].op else { return None };
             match func.constant(by).filter(|_| counter == carried.param)? {
-                1 if counter == low => Some((counter, carried.next, high)),
-                -1 if counter == high => Some((counter, carried.next, low)),
+                1 if counter == low => {
+                    Some((counter, next, high, Op::Compare(Cmp::Le, first, high)))
+                }
+                -1 if counter == high => {
+                    Some((counter, next, low, Op::Compare(Cmp::Le, low, first)))
+                }
                 _ => None,
             }
         })?;
-        let is_count = func.wording.as_ref()?.counts.contains(&func[test].site)
-            && !func.loops().defines(simple.id, func, last);
         let guard = test_before(func, simple.preheader()).filter(|&(_, first)| {
-            func[first].site == func[test].site && func[first].origin == Origin::Derived
+            func[first].op == is_in_order && func[first].origin == Origin::Derived
         });
+        let is_count = (guard.is_some()
+            || func.wording.as_ref()?.counts.contains(&func[test].site))
+            && !func.loops().defines(simple.id, func, last);
         is_count.then_some(ForLoop { simple, guard, tester, counter, next })
     }
 
@@ -56,7 +62,7 @@ impl ForLoop {
         if func[preheader].insts.iter().all(|&inst| is_harmless(func, inst)) {
             func.take_insts(preheader).into_iter().for_each(|inst| func.attach(guard, inst));
         }
-        if func[test].block != Some(guard) && matches!(func[test].op, Op::Compare(..)) {
+        if func[test].block != Some(guard) {
             let own = func.append(guard, func[test].op.clone(), func[test].site, Origin::Derived);
             func.set_condition(guard, own);
         }
