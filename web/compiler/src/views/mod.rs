@@ -23,9 +23,7 @@ pub fn markup(session: &Session) -> Result<String, Refusal> {
         View::Passes => Steps::new(stages).to_string(),
         View::Counts => counts::Chart::new(session)?.to_string(),
         View::Graph => {
-            let solved = solve(session, graph)?;
-            Graph { title: solved.title(), drawing: Drawing::with(graph, Some(&solved)) }
-                .to_string()
+            Graph { graph: Drawing::with(graph, Some(&solve(session, graph)?)) }.to_string()
         }
         View::Analyses => {
             analyses::View::new(&[work.analysis()?], graph, stages.overflow()).to_string()
@@ -49,6 +47,5 @@ fn solve<'g>(session: &Session, graph: &'g FlowGraph) -> Result<Solved<'g>, Refu
 #[derive(Template)]
 #[template(path = "graph.html")]
 struct Graph {
-    title: &'static str,
-    drawing: Drawing,
+    graph: Drawing,
 }
