@@ -50,7 +50,16 @@ impl<'s> Stages<'s> {
 
     /// The program after the chosen passes, as source that runs.
     pub fn as_source(&self, syntax: Syntax) -> Result<String, RaiseError> {
-        self.raise(&self.for_source(&self.settings.pipeline, |_, _| {}), syntax)
+        self.as_source_observing(syntax, |_, _| {})
+    }
+
+    /// The same, but `observe` sees each step.
+    pub fn as_source_observing(
+        &self,
+        syntax: Syntax,
+        observe: impl FnMut(usize, Step),
+    ) -> Result<String, RaiseError> {
+        self.raise(&self.for_source(&self.settings.pipeline, observe), syntax)
     }
 
     /// The same before any pass.

@@ -6,6 +6,7 @@ use whilec::Syntax;
 use whilec::view::report::parts::{Excerpt, MOST_SOURCE_LINES, shortened};
 use whilec::view::report::remarks::Note;
 use whilec::view::rewritten;
+use whilec_passes::Step;
 
 use crate::work::{Form, Refusal, Session};
 
@@ -23,17 +24,16 @@ pub struct Optimized {
 impl Optimized {
     pub fn new(session: &Session) -> Result<Self, Refusal> {
         let (source, form, mut remarks) = (session.source(), session.work.form, Vec::new());
-        let module = session.stages.optimized_observing(|_, step| remarks.extend(step.remarks));
+        let (stages, comment) = (&session.stages, rewritten::comment(&session.stages));
+        let observe = |_, step: Step| remarks.extend(step.remarks);
         let text = match form {
-            Form::While => rewritten::text(&session.stages, Syntax::While)?,
-            Form::Tac => rewritten::text(&session.stages, Syntax::ThreeAddress)?,
-            Form::Ir => module.display(&source.program).to_string(),
+            Form::While => comment + &stages.as_source_observing(Syntax::While, observe)?,
+            Form::Tac => comment + &stages.as_source_observing(Syntax::ThreeAddress, observe)?,
+            Form::Ir => stages.optimized_observing(observe).display(&source.program).to_string(),
         };
         let advice = "`whilec emit` has them all.";
         let listing = Excerpt::of(text.lines().map(shortened), MOST_SOURCE_LINES, advice);
 
-        let left_out = session.stages.left_out_of_source();
-        remarks.retain(|remark| form == Form::Ir || !left_out.contains(&remark.pass));
         remarks.sort_by_key(|remark| source.position(remark.site).line);
         let notes = (remarks.iter()).map(|remark| {
             (session.buffer.positions.range(remark.site.span), Note::of(remark, source))
