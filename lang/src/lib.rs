@@ -27,7 +27,7 @@ mod resolve;
 mod syntax;
 
 pub use highlight::{Highlight, highlights};
-pub use lex::decode::{DecodeError, MAX_SOURCE_BYTES, decode, encoding_is_doubtful};
+pub use lex::decode::{DecodeError, MAX_SOURCE_BYTES, decode, decode_str, encoding_is_doubtful};
 pub use parse::{Parsed, parse};
 pub use print::format::format;
 pub use syntax::{

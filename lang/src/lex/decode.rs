@@ -30,12 +30,7 @@ pub enum DecodeError {
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, and makes every line end in `\n`.
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
-    if bytes.len() > MAX_SOURCE_BYTES {
-        return Err(DecodeError::TooLarge);
-    }
-    if bytes.starts_with(br"{\rtf") {
-        return Err(DecodeError::RichText);
-    }
+    admit(bytes)?;
     let text = if let Some(rest) = bytes.strip_prefix("\u{feff}".as_bytes()) {
         mended_utf8(rest)
     } else if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
@@ -51,8 +46,28 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     } else {
         WINDOWS_1252.decode_without_bom_handling(bytes).0
     };
+    tidy(&text)
+}
+
+/// Like [`decode`], for text that an editor has decoded. It links none of the encodings' tables.
+pub fn decode_str(text: &str) -> Result<String, DecodeError> {
+    admit(text.as_bytes())?;
+    tidy(text.strip_prefix('\u{feff}').unwrap_or(text))
+}
+
+fn admit(bytes: &[u8]) -> Result<(), DecodeError> {
+    if bytes.len() > MAX_SOURCE_BYTES {
+        return Err(DecodeError::TooLarge);
+    }
+    if bytes.starts_with(br"{\rtf") {
+        return Err(DecodeError::RichText);
+    }
+    Ok(())
+}
+
+fn tidy(text: &str) -> Result<String, DecodeError> {
     // DOS editors end a file with Ctrl-Z, and C programs with a zero.
-    let text = text.strip_suffix(['\u{1a}', '\0']).unwrap_or(&text);
+    let text = text.strip_suffix(['\u{1a}', '\0']).unwrap_or(text);
     if text.contains('\0') {
         return Err(DecodeError::Binary);
     }

@@ -17,7 +17,7 @@ pub struct Buffer {
 
 impl Buffer {
     pub fn new(name: &str, written: &str) -> Self {
-        let decoded = whilec_lang::decode(written.as_bytes());
+        let decoded = whilec_lang::decode_str(written);
         let text = decoded.clone().unwrap_or_default();
         let positions = Positions::new(written, &text);
         let file = File { name: name.to_owned(), lines: LineIndex::new(text) };

@@ -26,7 +26,7 @@ pub struct Positions {
 }
 
 impl Positions {
-    /// `decoded` is what [`decode`](whilec_lang::decode) made of `written`.
+    /// `decoded` is what [`decode_str`](whilec_lang::decode_str) made of `written`.
     pub fn new(written: &str, decoded: &str) -> Self {
         let mut written = written.chars().peekable();
         let mark = written.next_if_eq(&'\u{feff}');
@@ -82,7 +82,7 @@ mod tests {
     #[test]
     fn places_survive_wide_characters_and_every_line_end() {
         let written = "\u{feff}a𝑥b\r\nc≤d\re\u{2028}f\n\ng";
-        let decoded = whilec_lang::decode(written.as_bytes()).unwrap();
+        let decoded = whilec_lang::decode_str(written).unwrap();
         let positions = Positions::new(written, &decoded);
         let at = |line, character| Point { line, character };
         let offset_of = |letter| decoded.find(letter).unwrap() as u32;
