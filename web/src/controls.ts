@@ -26,10 +26,11 @@ export function setUpControls(catalogue: Catalogue, change: Change): (work: Work
 
   const inputs = element("inputs", HTMLInputElement);
   const stdin = element("stdin", HTMLTextAreaElement);
-  const checked = element("checked", HTMLInputElement);
-  for (const field of [inputs, stdin, checked]) {
+  const integers = element("integers", HTMLSelectElement);
+  for (const field of [inputs, stdin, integers]) {
     field.oninput = () => {
-      change({ inputs: inputs.value, stdin: stdin.value, checked: checked.checked });
+      const [checked, unbounded] = [integers.value === "checked", integers.value === "unbounded"];
+      change({ inputs: inputs.value, stdin: stdin.value, checked, unbounded });
     };
   }
 
@@ -42,7 +43,8 @@ export function setUpControls(catalogue: Catalogue, change: Change): (work: Work
     showForm(work.form);
     showAnalysis(work.analysis);
     showPasses(work);
-    [inputs.value, stdin.value, checked.checked] = [work.inputs, work.stdin, work.checked];
+    [inputs.value, stdin.value] = [work.inputs, work.stdin];
+    integers.value = (["checked", "unbounded"] as const).find((kind) => work[kind]) ?? "wrapping";
   };
 }
 

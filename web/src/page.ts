@@ -108,7 +108,7 @@ export class Page {
     for (const option of examples.options) option.hidden = option.value === "" || (option.value === EARLIER && !load("earlier"));
     this.#showControls(work);
 
-    const runsDifferently = changed("program", "inputs", "stdin", "level", "enable", "disable", "checked");
+    const runsDifferently = changed("program", "inputs", "stdin", "level", "enable", "disable", "checked", "unbounded");
     if (changed("program", "inputs")) void this.#check(work);
     if (runsDifferently) void this.#runner.run(work, UNASKED_SECONDS);
     if (runsDifferently || changed("view", "form", "analysis")) void this.#views.show(work);

@@ -38,7 +38,8 @@ export interface Run {
   /** The final values, as the command line shows them. */
   state: string;
   error: { line: number; message: string } | null;
-  operations: number;
+  /** A run with unbounded integers is not counted. */
+  operations: number | null;
   isCut: boolean;
 }
 

@@ -38,8 +38,9 @@ export class Runner {
     if (outcome.kind === "outdated") return;
     this.#pane.ariaBusy = "false";
     const run = outcome.kind === "answered" ? outcome.answer : undefined;
-    const count = run && `${run.operations.toLocaleString("en")} ${run.operations === 1 ? "operation" : "operations"}`;
-    this.#show(printed + (run?.state ?? ""), count ?? "", endingOf(outcome, seconds));
+    const count = run?.operations ?? null;
+    const effort = count === null ? "" : `${count.toLocaleString("en")} ${count === 1 ? "operation" : "operations"}`;
+    this.#show(printed + (run?.state ?? ""), effort, endingOf(outcome, seconds));
   }
 
   /** With no `ending`, the run goes on. */

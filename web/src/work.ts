@@ -14,6 +14,8 @@ export interface Work {
   enable: string[];
   disable: string[];
   checked: boolean;
+  /** For the output and the steps. It excludes `checked`. */
+  unbounded: boolean;
   view: (typeof VIEWS)[number];
   /** The language that the optimized program is shown in. */
   form: (typeof FORMS)[number];
@@ -34,6 +36,7 @@ export function readWork(stored: unknown): Work {
     enable: Array.isArray(stored.enable) ? stored.enable.filter(isText) : [],
     disable: Array.isArray(stored.disable) ? stored.disable.filter(isText) : [],
     checked: stored.checked === true,
+    unbounded: stored.unbounded === true && stored.checked !== true,
     view: oneOf(VIEWS, stored.view) ?? "optimized",
     form: oneOf(FORMS, stored.form) ?? "while",
     analysis: isText(stored.analysis) ? stored.analysis : "rd",

@@ -74,6 +74,18 @@ inBrowser("tables and traces", async (page) => {
   }
 });
 
+inBrowser("each kind of integers", async (page) => {
+  const program = "x := 1; for i := 1 to 25 do x := x * i; print x";
+  await open(page, { program, view: "steps" });
+  for (const [kind, flag] of Object.entries({ unbounded: "--unbounded", checked: "--checked", wrapping: "" })) {
+    await page.getByLabel("Integers").selectOption(kind);
+    await page.reload();
+    await settled(page);
+    assert.equal(await page.locator("#output").textContent(), await whilec(`run FILE ${flag}`, program));
+    assert.deepEqual(await table(page, "#steps"), await markdownTable(`trace FILE ${flag}`, program));
+  }
+});
+
 inBrowser("the command line's tables pass the exercise, and a slip does not", async (page) => {
   const program = "proc p(val a, res r) is r := a * a end;\nx := 1; while x < 9 do call p(x + 1, x); print x + 1";
   const check = async () => {

@@ -3,16 +3,15 @@
 import assert from "node:assert/strict";
 import { readFile, readdir } from "node:fs/promises";
 import { test } from "node:test";
-import { brotliCompressSync, constants, deflateRawSync } from "node:zlib";
+import { deflateRawSync, gzipSync } from "node:zlib";
 import { VIEWS } from "../src/work.ts";
 import { HOME, inBrowser, open, programOf, settled, type } from "./harness.ts";
 
 const LOOP = "s := 0; i := 0;\nwhile i < n do (s := s + a * b; i := i + 1);\nprint s";
 
-void test("the download is at most 1.5 MB with Brotli", async () => {
+void test("the download is at most 1.5 MB with gzip", async () => {
   const files = await Promise.all((await readdir("dist")).map((name) => readFile(`dist/${name}`)));
-  const params = { [constants.BROTLI_PARAM_QUALITY]: 9 };
-  const size = files.reduce((sum, file) => sum + brotliCompressSync(file, { params }).length, 0);
+  const size = files.reduce((sum, file) => sum + gzipSync(file).length, 0);
   assert(size <= 1_500_000, `${size} bytes`);
 });
 
@@ -114,7 +113,7 @@ inBrowser("a link and saved work of version 1 still open", async (page) => {
     assert.equal(await page.locator("#flags").textContent(), "--enable simplify --disable cse,licm");
     assert.equal(await page.locator("#levels [aria-pressed=true]").textContent(), "-O1");
     assert.equal(await page.locator("#forms [aria-pressed=true]").textContent(), "three-address");
-    assert(await page.locator("#checked").isChecked());
+    assert.equal(await page.getByLabel("Integers").inputValue(), "checked");
     assert.equal(await page.locator("input[name='lv 2 entry']").inputValue(), "a, b");
   };
   await page.goto(HOME + stored.link);

@@ -1,8 +1,9 @@
-//! A run on the IR interpreter.
+//! A run on the IR interpreter, or with unbounded integers on the reference engine.
 
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
+use whilec::library::unbounded::run_unbounded;
 use whilec::view;
 
 use crate::work::{Refusal, Session};
@@ -12,16 +13,23 @@ const MOST_WRITES: usize = 5000;
 const MOST_BYTES: usize = 200_000;
 
 pub fn run(session: &Session, print: &dyn Fn(&str)) -> Result<Value, Refusal> {
-    let compiled = whilec::compile(&session.source().program, &session.stages.options)?;
+    let (program, options) = (&session.source().program, &session.stages.options);
+    let mut stdin = session.work.stdin.as_bytes();
     let mut output = Output { print, writes: 0, bytes: 0 };
-    let run = session.with_inputs(|inputs| {
-        Ok(compiled.run_with_streams(inputs, session.work.stdin.as_bytes(), &mut output)?)
+    let (state, run) = session.with_inputs(|inputs| {
+        if session.work.unbounded {
+            let (run, state, _) = run_unbounded(program, options, inputs, &mut stdin, &mut output)?;
+            return Ok((view::run::values(state), run));
+        }
+        let run =
+            whilec::compile(program, options)?.run_with_streams(inputs, stdin, &mut output)?;
+        Ok((view::run::state(&run), run))
     })?;
     let error = run.error.as_ref().map(|error| {
         json!({"line": session.source().position(error.site).line, "message": error.message})
     });
     Ok(json!({
-        "state": view::run::state(&run),
+        "state": state,
         "error": error,
         "operations": run.counts.map(|counts| counts.total()),
         "isCut": output.is_cut(),

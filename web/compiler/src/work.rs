@@ -21,6 +21,7 @@ pub struct Work {
     enable: Vec<String>,
     disable: Vec<String>,
     checked: bool,
+    pub unbounded: bool,
     pub view: View,
     pub form: Form,
     analysis: String,

@@ -24,7 +24,8 @@ pub struct Walk {
 impl Walk {
     pub fn new(session: &Session, graph: &FlowGraph) -> Result<Self, Refusal> {
         let (source, options) = (session.source(), &session.stages.options);
-        let tracing = Tracing { steps: MOST_STEPS, ..Tracing::default() };
+        let tracing =
+            Tracing { steps: MOST_STEPS, unbounded: session.work.unbounded, ..Tracing::default() };
         let trace = session.with_inputs(|inputs| {
             Ok(Trace::new(source, options, inputs, &mut session.work.stdin.as_bytes(), tracing)?)
         })?;
