@@ -1,7 +1,5 @@
 //! Long programs and large arrays cost no more than they must. The benchmark has their times.
 
-use std::process::{Command, Stdio};
-
 use crate::support::stdout_of;
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
@@ -45,6 +43,7 @@ fn variables_in_memory_have_the_right_final_values() {
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 fn run_after(setup: &str, program: &str) -> (String, u64) {
     use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
     // It waits at its end. The peak that `wait4` reports would include this process's own memory.
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, format!("{program}; print \"done\"; read n")).unwrap();
