@@ -86,6 +86,7 @@ export function setUpPasses(view = document) {
     const focused = all("button", stages[current]).indexOf(document.activeElement);
     current = clamp(wanted, stages.length - 1);
     showOnly(stages, current);
+    adorn(stages[current]);
     markOnly(steps, current, "aria-current");
     all("button", stages[current])[focused]?.focus();
     reveal(steps[current]);

@@ -48,7 +48,6 @@ export class Views {
 
     const scrolled = Array.from(view.querySelectorAll(".scroll"), (pane) => pane.scrollTop);
     view.innerHTML = outcome.answer;
-    adorn(view);
     this.#arrows = this.#setUp(work.view, view);
     view.querySelectorAll(".scroll").forEach((pane, index) => (pane.scrollTop = scrolled[index] ?? 0));
   }
@@ -63,7 +62,9 @@ export class Views {
         spotlight(item);
       };
     }
+    // It adorns each stage only once that is shown.
     if (name === "passes") return setUpPasses();
+    adorn(view);
     if (name === "analyses") return setUpAnalyses();
     if (name === "steps") return setUpSteps(view, spotlight);
     if (name === "exercise") setUpExercise(view, this.#around);
