@@ -9,6 +9,10 @@ import { setUpSteps } from "./steps.ts";
 import type { Work } from "./work.ts";
 
 const MOST_SECONDS = 10;
+/** In milliseconds. Drawing holds up the keys, so a view that is slow to draw waits for a pause in the typing. */
+const [SLOW, PAUSE] = [80, 250];
+/** The style sheet guesses the height of this many lines or remarks. */
+const BATCH = 20;
 
 export interface Surroundings extends Desk {
   editor: Editor;
@@ -19,6 +23,8 @@ export class Views {
   readonly #frame = element("views", HTMLElement);
   #shown: HTMLElement | undefined;
   #arrows: Arrows | undefined;
+  #wanted: Work | undefined;
+  #isSlow = false;
 
   constructor(around: Surroundings) {
     this.#around = around;
@@ -30,8 +36,12 @@ export class Views {
 
   async show(work: Work): Promise<void> {
     this.#frame.ariaBusy = "true";
+    const isEdit = work.program !== this.#wanted?.program;
+    this.#wanted = work;
+    if (isEdit && this.#isSlow) await new Promise((resume) => setTimeout(resume, PAUSE));
+    if (work !== this.#wanted) return;
     const outcome = await this.#around.lane.ask({ topic: "view", work }, { seconds: MOST_SECONDS });
-    if (outcome.kind === "outdated") return;
+    if (outcome.kind === "outdated" || work !== this.#wanted) return;
     this.#frame.ariaBusy = "false";
     this.#around.editor.spotlight();
 
@@ -46,10 +56,12 @@ export class Views {
     this.#arrows = undefined;
     if (outcome.kind !== "answered") return;
 
+    const start = performance.now();
     const scrolled = Array.from(view.querySelectorAll(".scroll"), (pane) => pane.scrollTop);
     view.innerHTML = outcome.answer;
     this.#arrows = this.#setUp(work.view, view);
     view.querySelectorAll(".scroll").forEach((pane, index) => (pane.scrollTop = scrolled[index] ?? 0));
+    this.#isSlow = performance.now() - start > SLOW;
   }
 
   #setUp(name: Work["view"], view: HTMLElement): Arrows | undefined {
@@ -58,16 +70,24 @@ export class Views {
       this.#around.editor.spotlight(range ? (JSON.parse(range) as Range) : undefined);
     };
     for (const item of view.querySelectorAll<HTMLElement>(".remark")) {
-      item.onpointerenter = item.onfocus = () => {
+      // A pointer at rest "enters" each new remark, which would scroll the editor away from the typing.
+      item.onpointermove = item.onfocus = () => {
         spotlight(item);
       };
     }
     // It adorns each stage only once that is shown.
     if (name === "passes") return setUpPasses();
     adorn(view);
+    if (name === "optimized") view.querySelectorAll(".scroll").forEach(batch);
     if (name === "analyses") return setUpAnalyses();
     if (name === "steps") return setUpSteps(view, spotlight);
     if (name === "exercise") setUpExercise(view, this.#around);
     return undefined;
   }
+}
+
+/** Groups a long list, so that the browser lays out only the groups that are in sight. */
+function batch(list: Element): void {
+  const items = [...list.children];
+  while (items.length > 0) list.append(make("div", { className: "batch" }, ...items.splice(0, BATCH)));
 }

@@ -35,6 +35,16 @@ inBrowser("hover tells a value, and Format can be undone", async (page) => {
   assert.equal(await programOf(page), "a=6;b=a*7\nb=b");
 });
 
+inBrowser("a remark marks its place, but not under a pointer at rest while one types", async (page) => {
+  await open(page, { program: LOOP });
+  await page.locator(".remark").first().hover();
+  await page.locator(".spotlight").first().waitFor();
+  await type(page, `${LOOP} + 1`);
+  await settled(page);
+  await page.waitForTimeout(500);
+  assert.equal(await page.locator(".spotlight").count(), 0);
+});
+
 inBrowser("an endless loop is stopped, and keeps its output", async (page) => {
   await open(page, { program: 'print "begun"; while true do skip' });
   assert.match((await page.locator("#ending").textContent()) ?? "", /^Stopped\. .* seconds/);
