@@ -10,7 +10,7 @@ import type { Work } from "./work.ts";
 
 const MOST_SECONDS = 10;
 /** In milliseconds. Drawing holds up the keys, so a view that is slow to draw waits for a pause in the typing. */
-const [SLOW, PAUSE] = [80, 250];
+const [SLOW, PAUSE] = [120, 250];
 /** The style sheet guesses the height of this many lines or remarks. */
 const BATCH = 20;
 
