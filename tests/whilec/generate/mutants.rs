@@ -14,7 +14,8 @@ use whilec_lang::ast::{Action, Program};
 use super::Generated;
 use super::inputs::{Inputs, notable, small};
 
-const FOLDERS: [&str; 3] = ["benches/programs", "benches/procedures", "examples"];
+const FOLDERS: [&str; 4] =
+    ["benches/programs", "benches/everyday", "benches/procedures", "examples"];
 const MOST_EDITS: usize = 4;
 const MOST_STEPS: u32 = 10_000;
 /// How large the inputs of each run are. Only long loops get as far as their vectorized form.
