@@ -116,21 +116,35 @@ fn invariants_by_use(func: &Function, id: Loop) -> Vec<Value> {
     for &block in &loops[id].own_blocks {
         let weight =
             if latch.is_some_and(|latch| dominators.dominates(block, latch)) { 2 } else { 1 };
-        let mut count = |value: Value, times: usize| {
-            if func[value].ty == Type::Int
-                && func[value].block.is_some_and(|it| !loops.contains(id, it))
-            {
-                *uses.entry(value).or_default() += weight * times;
+        for_each_use(func, block, |value, cost| {
+            if !loops.defines(id, func, value) {
+                *uses.entry(value).or_default() += weight * cost;
             }
-        };
-        for op in func[block].insts.iter().map(|&inst| &func[inst].op) {
-            // A comparison can take an operand from memory at no cost, which an address cannot.
-            let times = if matches!(op, Op::Check(..) | Op::Compare(..)) { 1 } else { 2 };
-            op.for_each_operand(|operand| count(operand, times));
-        }
-        func[block].exit.operands().for_each(|operand| count(operand, 1));
+        });
     }
     let mut invariants: Vec<_> = uses.keys().copied().collect();
     invariants.sort_unstable_by_key(|value| (std::cmp::Reverse(uses[value]), *value));
     invariants
+}
+
+/// Visits the numbers that a block uses, each with what its absence from a register would cost. A
+/// comparison is made afresh where it is tested, and can take an operand from memory at little cost.
+fn for_each_use(func: &Function, block: Block, mut visit: impl FnMut(Value, usize)) {
+    let mut note = |value: Value, cost| {
+        match func[value].op {
+            Op::Compare(_, a, b) if func[value].block != Some(block) => {
+                [a, b].map(|it| (it, 1)).map(Some)
+            }
+            _ => [Some((value, cost)), None],
+        }
+        .into_iter()
+        .flatten()
+        .filter(|&(value, _)| func[value].ty == Type::Int && func[value].block.is_some())
+        .for_each(|(value, cost)| visit(value, cost))
+    };
+    for op in func[block].insts.iter().map(|&inst| &func[inst].op) {
+        let cost = if matches!(op, Op::Check(..) | Op::Compare(..)) { 1 } else { 2 };
+        op.for_each_operand(|operand| note(operand, cost));
+    }
+    func[block].exit.operands().for_each(|operand| note(operand, 1));
 }

@@ -26,14 +26,20 @@ impl Translator<'_> {
 
     pub(super) fn store(&mut self, array: ArrayId, address: Value, value: Value) {
         let ty = self.function[value].ty;
-        let (address, value) = (self.value(address), self.value(value));
-        let ins = self.builder.ins();
-        match (ty, self.function.element_width(array)) {
-            (Type::Int, Width::I8) => ins.istore8(ELEMENT, value, address, 0),
-            (Type::Int, Width::I16) => ins.istore16(ELEMENT, value, address, 0),
-            (Type::Int, Width::I32) => ins.istore32(ELEMENT, value, address, 0),
-            _ => ins.store(ELEMENT, value, address, 0),
+        let narrow = clif_type(Type::Vector(self.function.element_width(array))).lane_type();
+        let value = match self.function.constant(value) {
+            Some(number) => self
+                .builder
+                .ins()
+                .iconst(narrow, number & (u64::MAX >> (64 - narrow.bits())) as i64),
+            None if ty == Type::Int && narrow != I64 => {
+                let value = self.value(value);
+                self.builder.ins().ireduce(narrow, value)
+            }
+            None => self.value(value),
         };
+        let address = self.value(address);
+        self.builder.ins().store(ELEMENT, value, address, 0);
     }
 
     pub(super) fn lookup(&mut self, inst: Value, array: ArrayId, indices: &[Value]) -> clif::Value {

@@ -39,7 +39,7 @@ impl Translator<'_> {
         )
     }
 
-    /// Takes the quicker 32-bit divider if both operands fit it and the divisor is not 0.
+    /// Takes the quicker 32-bit divider if both operands fit in 31 bits and the divisor is not 0.
     pub(super) fn divide_narrow(
         &mut self,
         operator: Binary,
@@ -48,10 +48,12 @@ impl Translator<'_> {
     ) -> clif::Value {
         // A divisor of 0 has a predecessor with every bit set.
         let predecessor = self.builder.ins().iadd_imm_s(b, -1);
-        let divisor_bits = self.builder.ins().bor(b, predecessor);
-        let bits = self.builder.ins().bor(a, divisor_bits);
-        let upper_bits = self.builder.ins().ushr_imm_u(bits, 32);
-        let fits = self.builder.ins().icmp_imm_u(IntCC::Equal, upper_bits, 0);
+        let bits = self.builder.ins().bor(a, predecessor);
+        let fits = self.builder.ins().icmp_imm_u(
+            IntCC::UnsignedLessThanOrEqual,
+            bits,
+            i64::from(i32::MAX),
+        );
         let narrow = |this: &mut Self| {
             let [a, b] = [a, b].map(|operand| this.builder.ins().ireduce(I32, operand));
             let ins = this.builder.ins();

@@ -41,6 +41,10 @@ impl Translator<'_> {
         self.homes[value] = Some(Home { register: (!is_spilled).then_some(result), memory });
     }
 
+    pub(super) fn is_made_afresh(&self, value: Value) -> bool {
+        self.only_tested.contains(value) && !self.spilled.contains(value)
+    }
+
     /// Defines a value that the frame holds. A procedure reads it there, and need not save it.
     pub(super) fn define_by_word(&mut self, value: Value, word: usize) {
         if self.function.signature().is_some() {
@@ -60,6 +64,10 @@ impl Translator<'_> {
         }
         if let Some(&fetched) = self.fetched.get(&value) {
             return fetched;
+        }
+        if self.is_made_afresh(value) {
+            let flag = self.condition(value);
+            return self.widened(flag);
         }
         let home = self.homes[value].expect("a value is defined before its uses");
         let has_chosen = |id| {

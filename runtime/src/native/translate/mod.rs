@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 use whilec_lang::Site;
 use whilec_passes::analysis::{Loop, Residency, Switch, spilled_values};
 use whilec_passes::ir::{
-    Block, Cmp, Effect, Failure, Function, Heat, Module, Op, Slot, Type, Value, Width,
+    Block, Cmp, Effect, Exit, Failure, Function, Heat, Module, Op, Slot, Type, Value, Width,
 };
 
 use self::homes::Home;
@@ -102,6 +102,7 @@ pub fn translate(
         fetched: FxHashMap::default(),
         pinned: None,
         innermost: None,
+        only_tested: only_tested(function),
         locals: FxHashMap::default(),
         blocks: SecondaryMap::with_capacity(function.block_count()),
         stoppable: codegen.stoppable,
@@ -133,6 +134,8 @@ struct Translator<'a> {
     fetched: FxHashMap<Value, clif::Value>,
     /// The last block that read the pinned register, and what it got.
     pinned: Option<(clif::Block, clif::Value)>,
+    /// The comparisons that need no value, as they are made where they are tested.
+    only_tested: EntitySet<Value>,
     /// The loop around the block that is being translated.
     innermost: Option<Loop>,
     /// The variables that are kept on the stack.
@@ -200,6 +203,9 @@ impl Translator<'_> {
     fn instructions(&mut self, block: Block) {
         self.fetched.clear();
         for &inst in &self.function[block].insts {
+            if self.is_made_afresh(inst) {
+                continue;
+            }
             self.locate(self.function[inst].site);
             self.fetch_operands(inst);
             if let Some(result) = self.instruction(inst) {
@@ -301,7 +307,10 @@ impl Translator<'_> {
     }
 
     fn check(&mut self, inst: Value, cmp: Cmp, a: Value, b: Value, failure: Failure) {
-        let holds = self.compare(cmp, a, b);
+        let holds = match (cmp, self.function.constant(b)) {
+            (Cmp::Ne, Some(0)) => self.condition(a),
+            _ => self.compare(cmp, a, b),
+        };
         // Only the message of a bad index quotes a number, so no other check keeps one alive.
         let quoted = matches!(failure, Failure::Index { .. }).then_some(a);
         self.stop_unless(holds, Stop::Check(failure, self.function[inst].site), Some(inst), quoted);
@@ -340,6 +349,25 @@ impl Translator<'_> {
             SourceLoc::new(site.focus)
         });
     }
+}
+
+fn only_tested(function: &Function) -> EntitySet<Value> {
+    let (mut tests, mut numbers) = (EntitySet::new(), Vec::new());
+    for block in function.reverse_postorder() {
+        for &inst in &function[block].insts {
+            match function[inst].op {
+                Op::Select(_, a, b) => numbers.extend([a, b]),
+                ref op => numbers.extend(op.operands()),
+            }
+            let is_test =
+                matches!(function[inst].op, Op::Compare(..)) && function[inst].ty == Type::Int;
+            tests.extend(is_test.then_some(inst));
+        }
+        let exit = &function[block].exit;
+        numbers.extend(exit.operands().skip(matches!(exit, Exit::Branch(..)).into()));
+    }
+    numbers.into_iter().for_each(|number| _ = tests.remove(number));
+    tests
 }
 
 fn clif_type(ty: Type) -> clif::Type {
