@@ -38,9 +38,14 @@ const APPLIED: &[(&str, &str)] = &[
     ("licm,unswitch", "array A[n]; for j := 0 to m do\nif A[k] = 1 then A[j] := 0; print A[0]"),
     ("ifconvert", "while i < n do (i := i + 1; read x;\nif x > m then m := x); print m"),
     ("rotate", "skip;\nwhile i < n do (print i; i := i + 1)"),
+    (
+        "ifconvert",
+        "array A[n], B[n]; for i := 0 to m do\nif A[i] < x then (B[k] := i; k := k + 1); print B[0]",
+    ),
     ("closedform", "skip;\nwhile i < n do (s := s + i; i := i + 1); print s"),
     ("reassociate", "while i < n do (i := i + 1;\nprint a + i + b)"),
     ("backend", "while i < n do (i := i + 1;\nt := a * i; if i = k then print t)"),
+    ("backend", "while i < n do (i := i + 1; read x;\nif x >= 1 and x <= n then print x)"),
     ("vectorize", "array A[n];\nfor i := 0 to m do A[i] := A[i] + x; print A[k]"),
     ("version", "array A[n];\nfor i := 0 to m do print A[i]"),
     ("licm,cse,promote", "array A[n]; for i := 0 to m do\nA[k] := A[k] * i + 1; print A[0]"),
@@ -57,6 +62,16 @@ const DECLINED: &[(&str, &str, &str)] = &[
     ("constprop", "array A[10];\nprint A[10]", "out of bounds"),
     ("dce,constprop,dce", "print 1;\nx := a / d", "can fail"),
     ("dce", "print 1;\nx := a / d", "can fail"),
+    (
+        "unroll",
+        "array A[n]; for i := 0 to m do (\nwhile top > 0 and A[top] < i do top := top - 1; top := top + 1)",
+        "end after an iteration or two",
+    ),
+    (
+        "ifconvert",
+        "array A[n]; for i := 0 to m do\nif (A[i] - A[best]) * (A[i] + k) > 0 then best := i; print best",
+        "wait for an element",
+    ),
     ("licm", "while i < n do (i := i + 1;\nif i > 5 then print a / d)", "can fail"),
     ("licm", "array A[9]; while i < n do (A[i] := 1;\ni := i + A[0])", "writes to that array"),
     (

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 use whilec_lang::deeper;
 
@@ -39,8 +39,9 @@ pub(crate) struct Inductions {
     loops: Arc<Loops>,
     /// The innermost loop in which each value can change.
     varies_in: SecondaryMap<Value, Option<Loop>>,
-    /// How it changes there: `None` if not as a polynomial.
-    evolutions: FxHashMap<Value, Option<Evolution>>,
+    /// How it changes there, if as a polynomial.
+    evolutions: SecondaryMap<Value, Option<Evolution>>,
+    classified: EntitySet<Value>,
     basics: FxHashMap<Value, BasicInduction>,
 }
 
@@ -49,8 +50,9 @@ impl Inductions {
         let loops = func.loops();
         let mut found = Inductions {
             loops: Arc::clone(&loops),
-            varies_in: SecondaryMap::new(),
-            evolutions: FxHashMap::default(),
+            varies_in: SecondaryMap::with_capacity(func.value_count()),
+            evolutions: SecondaryMap::with_capacity(func.value_count()),
+            classified: EntitySet::with_capacity(func.value_count()),
             basics: FxHashMap::default(),
         };
         let mut blocks = func.reverse_postorder();
@@ -88,8 +90,7 @@ impl Inductions {
         if self.is_invariant(value, id) {
             return Some(INVARIANT);
         }
-        let evolution = self.evolutions.get(&value).copied().flatten();
-        evolution.filter(|_| self.varies_in[value] == Some(id))
+        self.evolutions[value].filter(|_| self.varies_in[value] == Some(id))
     }
 
     /// The number by which a value changes in each iteration, if it is known.
@@ -119,11 +120,10 @@ impl Inductions {
     }
 
     fn classify(&mut self, func: &Function, value: Value, id: Loop) -> Option<Evolution> {
-        if self.varies_in[value] == Some(id) && !self.evolutions.contains_key(&value) {
-            // A value that is met again on the way depends on itself, and so is no polynomial.
-            self.evolutions.insert(value, None);
+        // A value that is met again on the way depends on itself, and so is no polynomial.
+        if self.varies_in[value] == Some(id) && self.classified.insert(value) {
             let evolution = deeper(|| self.derive(func, value, id));
-            self.evolutions.insert(value, evolution.filter(|found| found.degree <= MAX_DEGREE));
+            self.evolutions[value] = evolution.filter(|found| found.degree <= MAX_DEGREE);
         }
         self.evolution(value, id)
     }

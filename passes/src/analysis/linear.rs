@@ -95,5 +95,5 @@ pub(crate) fn parts(func: &Function, value: Value) -> Option<SmallVec<[(Value, i
         },
         _ => return None,
     };
-    Some(parts.into())
+    Some(SmallVec::from_slice(parts))
 }

@@ -106,7 +106,8 @@ impl Function {
 
     /// Empties a block's list of instructions, for the caller to attach them again.
     pub(crate) fn take_insts(&mut self, block: Block) -> Vec<Value> {
-        std::mem::take(&mut self.block_mut(block).insts)
+        let room = Vec::with_capacity(self[block].insts.len());
+        std::mem::replace(&mut self.block_mut(block).insts, room)
     }
 
     /// Makes every use of `old` a use of `new`, once [`Self::resolve_aliases`] has run.

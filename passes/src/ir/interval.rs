@@ -103,6 +103,7 @@ impl Interval {
             Or | Xor if a.low >= 0 && b.low >= 0 => {
                 Some(Self::new(0, i64::MAX >> ((a.high | b.high).leading_zeros() - 1)))
             }
+            MulHighUnsigned if b.low >= 0 => Some(Self::new(0, (b.high - 1).max(0))),
             Sar if is_shift_count => monotone(),
             Shr if is_shift_count && a.low >= 0 => monotone(),
             Shr if is_shift_count && b.low > 0 => Some(Self::new(0, Shr.apply(-1, b.low))),
@@ -131,7 +132,9 @@ impl Interval {
     /// Drops `other` if that is a single number at one end.
     fn without(self, other: Self) -> Self {
         match other {
-            _ if self.low == self.high || other.low != other.high => self,
+            _ if other.low != other.high => self,
+            // The code cannot run yet. A count that is not 0 will next be seen to be 1.
+            _ if self == other => Self::point(self.low.saturating_add(1)),
             _ if other.low == self.low => Self::new(self.low + 1, self.high),
             _ if other.low == self.high => Self::new(self.low, self.high - 1),
             _ => self,
@@ -164,7 +167,7 @@ mod tests {
         let rng = &mut fastrand::Rng::with_seed(1);
         for _ in 0..50_000 {
             let ((a, x), (b, y)) = (sample(rng), sample(rng));
-            for op in [Add, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr, Sar] {
+            for op in [Add, Sub, Mul, MulHighUnsigned, Div, Rem, And, Or, Xor, Shl, Shr, Sar] {
                 let result = Interval::apply(op, a, b);
                 assert!(result.contains(op.apply(x, y)), "{op:?} of {x} in {a:?}, {y} in {b:?}");
             }

@@ -18,9 +18,9 @@ pub enum Binary {
     Div,
     /// The language's `%`.
     Rem,
-    /// The same as `Div`, but with a fast path for operands that fit in 32 bits.
+    /// The same as `Div`, but with a fast path for operands that fit in 31 bits.
     NarrowDiv,
-    /// The same as `Rem`, but with a fast path for operands that fit in 32 bits.
+    /// The same as `Rem`, but with a fast path for operands that fit in 31 bits.
     NarrowRem,
     /// The upper half of the signed 128-bit product.
     MulHigh,

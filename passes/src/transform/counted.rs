@@ -38,6 +38,22 @@ impl CountedLoop {
         self.counter.known_backedges_taken(func, self.simple, iterations - 1).is_some()
     }
 
+    /// Whether it is a search within another loop that is likely to end at once: it goes on only
+    /// while two numbers are equal, or its counter takes up where something else has left off.
+    pub fn is_brief_search(&self, func: &Function) -> bool {
+        let (loops, id) = (func.loops(), self.simple.id);
+        let Some(parent) = loops[id].parent else { return false };
+        let start = func.argument(self.simple.entry, self.counter.param);
+        let resumes = func.inductions().evolution(start, parent).is_none();
+        let ends_soon = |&block: &Block| {
+            let Exit::Branch(test, [yes, _]) = &func[block].exit else { return false };
+            let rare = if loops.contains(id, yes.target) { Cmp::Eq } else { Cmp::Ne };
+            resumes || matches!(func[*test].op, Op::Compare(cmp, ..) if cmp == rare)
+        };
+        let others = self.blocks.iter().filter(|&&block| block != self.counter.stay.from);
+        others.filter(|&&block| loops.is_exiting(id, func, block)).any(ends_soon)
+    }
+
     /// Whether the counter's test is the loop's only branch.
     pub fn is_straight(&self, func: &Function) -> bool {
         let branches = |block: Block| matches!(func[block].exit, Exit::Branch(..));

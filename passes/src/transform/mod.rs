@@ -1,5 +1,6 @@
 //! Edits that several passes share. None of them is an optimization in itself.
 
+pub(crate) mod allocations;
 pub(crate) mod copy;
 pub(crate) mod counted;
 pub(crate) mod fork;

@@ -12,7 +12,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use whilec_lang::ast::ArrayId;
 
-use crate::ir::{EdgeId, Function, Interval, Value};
+use crate::ir::{EdgeId, Function, Interval, Op, Value};
 
 /// After this many walks a guess that fails is given up, and after twice as many all are.
 const WIDENINGS: u32 = 12;
@@ -26,6 +26,16 @@ pub(crate) enum Inputs {
     SmallAtStart,
     /// That all lie between 0 and 2³¹, which is a hope too.
     Small,
+}
+
+impl Inputs {
+    /// Whether an instruction gives a number from outside of which nothing is presumed.
+    pub fn is_unknown(func: &Function, inst: Value) -> bool {
+        match func[inst].op {
+            Op::Input(var) => !func.presumes(var),
+            ref op => matches!(op, Op::Argument(_) | Op::LoadVariable(_) | Op::Read),
+        }
+    }
 }
 
 /// What the analysis found. Each verdict holds where its instruction or branch now stands.
@@ -55,6 +65,14 @@ pub(crate) struct DivisionRanges {
     pub is_below_twice_divisor: bool,
 }
 
+impl DivisionRanges {
+    /// Whether the dividend is not negative, and its product with the divisor is below 2⁶³.
+    pub fn is_small(&self) -> bool {
+        let product = u128::from(self.dividend.magnitude()) * u128::from(self.divisor.magnitude());
+        self.dividend.low >= 0 && product < 1 << 63
+    }
+}
+
 impl Ranges {
     /// The interval of a value or a constant.
     pub fn of(&self, func: &Function, value: Value) -> Interval {
@@ -64,7 +82,8 @@ impl Ranges {
     /// What later passes can use of all that is known of an instruction.
     pub fn verdict(&self, inst: Value) -> impl PartialEq {
         let division = self.divisions.get(&inst);
-        let division = division.map(|it| (it.dividend.low >= 0, it.is_below_twice_divisor));
+        let division =
+            division.map(|it| (it.dividend.low >= 0, it.is_small(), it.is_below_twice_divisor));
         (self.passing_checks.contains(&inst), self.outcomes.get(&inst).copied(), division)
     }
 

@@ -214,9 +214,7 @@ impl<'f> Walker<'f> {
             Op::Input(var) if self.func.presumes(var) || self.inputs == Inputs::SmallAtStart => {
                 SMALL_INPUT
             }
-            Op::Input(_) | Op::Argument(_) | Op::LoadVariable(_) | Op::Read
-                if self.inputs == Inputs::Small =>
-            {
+            _ if self.inputs == Inputs::Small && Inputs::is_unknown(self.func, inst) => {
                 Interval::new(0, i32::MAX.into())
             }
             Op::Select(_, a, b) => of(a).join(of(b)),

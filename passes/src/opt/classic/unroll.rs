@@ -28,7 +28,7 @@ const LARGEST_COPIED: usize = 800;
 /// The most instructions that a body may have after unrolling by a factor that this pass chose.
 const LARGEST_BODY: usize = 96;
 /// A division or a call is a long chain of steps, beside which a test is free.
-const SLOW_WEIGHT: usize = 40;
+const SLOW_WEIGHT: usize = LARGEST_BODY / 2;
 /// A body with several products waits for the multiplier, and copies would only take registers.
 const PRODUCT_WEIGHT: usize = 8;
 /// How many levels of a nest can disappear.
@@ -170,6 +170,9 @@ fn choose_factor(
     {
         // `vectorize` has unrolled it already.
         return Ok(1);
+    }
+    if context.unroll_factor.is_none() && counted.is_brief_search(func) {
+        return Err("it is a search that is likely to end after an iteration or two");
     }
     let extra = |inst: Value| match func[inst].op {
         Op::Binary(

@@ -4,7 +4,7 @@
 //! q := a / b; r := a % b   ⇒   q := a / b; r := a - q * b
 //! ```
 //!
-//! A division also gets a fast path for operands that fit in 32 bits, which many processors divide
+//! A division also gets a fast path for operands that fit in 31 bits, which many processors divide
 //! several times sooner. Its one test also rules out the divisors 0 and -1, which need care.
 //!
 //! Safety: `a - (a / b) * b` is `a % b` for `MIN` and -1 too. The check for 0 stays.

@@ -1,19 +1,17 @@
 //! A branch whose two sides, each one block or none, meet again at once.
 
-use rustc_hash::FxHashMap;
-
 use super::speculation::{self, MOST_COST, TOO_SLOW};
 use crate::analysis::memory;
-use crate::ir::{Block, Cfg, Cmp, Edge, EdgeId, Exit, Function, Op, Type, Value};
+use crate::ir::{Block, Cfg, Cmp, Edge, EdgeId, Effect, Exit, Function, Op, Type, Value};
 
 /// Longer sides are not even looked at.
 const LONGEST_SIDES: usize = 4 * MOST_COST;
 
 pub(super) struct Diamond {
-    block: Block,
+    pub block: Block,
     pub condition: Value,
     /// The edge by which each side reaches the join.
-    sides: [EdgeId; 2],
+    pub sides: [EdgeId; 2],
 }
 
 impl Diamond {
@@ -33,17 +31,17 @@ impl Diamond {
 
     /// Why both sides cannot run at the end of `before`, if they cannot.
     pub fn obstacle(&self, func: &Function, before: Block) -> Option<&'static str> {
-        let choices = self.choices(func);
-        let mut total = choices.iter().filter(|(yes, no)| yes != no).count();
-        let mut sides = self.insts(func);
-        if self.ends_in_one_store(func) {
-            total += 1;
-            sides = sides.map(|insts| &insts[..insts.len() - 1]);
-        }
-        let [yes, no] = sides;
+        let (Some(mut total), [yes, no]) = (self.selections(func), self.insts(func)) else {
+            return Some(TOO_SLOW);
+        };
         if yes.len() + no.len() > LONGEST_SIDES {
             return Some(TOO_SLOW);
         }
+        let stores = self.common_stores(func);
+        total += usize::from(stores.is_some());
+        let is_own = |inst: &Value| stores.is_none_or(|stores| !stores.contains(inst));
+        let [yes, no] =
+            &[yes, no].map(|insts| Vec::from_iter(insts.iter().copied().filter(is_own)));
         for (side, other) in [(yes, no), (no, yes)] {
             // What the other side uses is no witness to anything but the very same element.
             let shared: Vec<_> = (other.iter().copied())
@@ -54,51 +52,42 @@ impl Diamond {
                 Err(reason) => return Some(reason),
             }
         }
+        (total > MOST_COST).then_some(TOO_SLOW)
+    }
+
+    /// How many values differ between the sides, unless one is a vector.
+    pub fn selections(&self, func: &Function) -> Option<usize> {
+        let choices = self.choices(func);
         let has_vector = choices.iter().any(|&(value, _)| func[value].ty != Type::Int);
-        (total > MOST_COST || has_vector).then_some(TOO_SLOW)
+        (!has_vector).then(|| choices.iter().filter(|(yes, no)| yes != no).count())
     }
 
-    /// Whether this is like `if A[j] < A[best] then best := j`. Such a branch is seldom taken, and
-    /// guessing that lets the processor run ahead.
-    ///
-    /// `feeds` gives the header parameter that a value becomes in the next iteration.
-    pub fn chooses_next_address(
-        &self,
-        func: &Function,
-        cfg: &Cfg,
-        feeds: &FxHashMap<Value, Value>,
-    ) -> bool {
-        let loads = operand_tree(func, self.condition).filter_map(|value| func[value].op.access());
-        let steering: Vec<_> = loads.flat_map(|(_, address)| operand_tree(func, address)).collect();
-        let joined = &func[func[self.sides[0]].target].params;
-        // An equality holds too seldom to be worth the wait, however far round the address comes.
-        if matches!(func[self.condition].op, Op::Compare(Cmp::Eq | Cmp::Ne, ..)) {
-            let sources = sources_of(func, cfg, steering.clone());
-            let choices = joined.iter().zip(self.choices(func));
-            if choices.into_iter().any(|(value, (yes, no))| yes != no && sources.contains(value)) {
-                return true;
-            }
+    /// Whether this is like `if A[i] = P[k] then k := k + 1`. An equality holds too seldom to be worth
+    /// waiting for the element that it chooses, however far round the address comes.
+    pub fn chooses_next_address(&self, func: &Function, cfg: &Cfg) -> bool {
+        if !matches!(func[self.condition].op, Op::Compare(Cmp::Eq | Cmp::Ne, ..)) {
+            return false;
         }
-        let changes_steering = |side: EdgeId| {
-            joined.iter().zip(&func[side].args).any(|(value, arg)| {
-                feeds.get(value).is_some_and(|param| param != arg && steering.contains(param))
-            })
-        };
-        changes_steering(self.sides[0]) != changes_steering(self.sides[1])
+        let loads = operand_tree(func, self.condition).filter_map(|value| func[value].op.access());
+        let steering = loads.flat_map(|(_, address)| operand_tree(func, address)).collect();
+        let sources = sources_of(func, cfg, steering);
+        let mut choices = func[func[self.sides[0]].target].params.iter().zip(self.choices(func));
+        choices.any(|(value, (yes, no))| yes != no && sources.contains(value))
     }
 
-    fn insts<'f>(&self, func: &'f Function) -> [&'f [Value]; 2] {
+    pub fn insts<'f>(&self, func: &'f Function) -> [&'f [Value]; 2] {
         self.sides
             .map(|side| if side.from == self.block { &[][..] } else { &func[side.from].insts })
     }
 
-    /// Whether both sides end by writing the same element, so that one store will do.
-    fn ends_in_one_store(&self, func: &Function) -> bool {
+    /// The last effect of each side, if both write the same element, so that one store will do.
+    pub fn common_stores(&self, func: &Function) -> Option<[Value; 2]> {
         let last_store = |insts: &[Value]| {
-            insts.last().copied().filter(|&inst| matches!(func[inst].op, Op::Store(..)))
+            let last = insts.iter().copied().rfind(|&inst| func[inst].op.effect() != Effect::None);
+            last.filter(|&inst| matches!(func[inst].op, Op::Store(..)))
         };
         let [yes, no] = self.insts(func).map(last_store);
-        yes.zip(no).is_some_and(|(yes, no)| memory::same_element(func, yes, no))
+        Some([yes?, no?]).filter(|&[yes, no]| memory::same_element(func, yes, no))
     }
 
     fn choices(&self, func: &Function) -> Vec<(Value, Value)> {
@@ -108,13 +97,12 @@ impl Diamond {
 
     pub fn flatten(&self, func: &mut Function) {
         let Diamond { block, condition, sides } = *self;
-        let mut final_stores = Vec::new();
-        let ends_in_one_store = self.ends_in_one_store(func);
+        let stores = self.common_stores(func);
         for (outcome, side) in
             [true, false].into_iter().zip(sides).filter(|(_, side)| side.from != block)
         {
             let mut insts = func.take_insts(side.from);
-            final_stores.extend(insts.pop_if(|_| ends_in_one_store));
+            insts.retain(|inst| stores.is_none_or(|stores| !stores.contains(inst)));
             for inst in insts {
                 if let Op::Store(array, address, new) = func[inst].op {
                     let mut build = func.at_end(block, func[inst].site);
@@ -126,7 +114,7 @@ impl Diamond {
                 func.attach(block, inst);
             }
         }
-        if let [store, other] = final_stores[..]
+        if let Some([store, other]) = stores
             && let (&Op::Store(array, address, yes), &Op::Store(_, _, no)) =
                 (&func[store].op, &func[other].op)
         {
@@ -142,10 +130,10 @@ impl Diamond {
 }
 
 /// A value and what it is computed from, a few operations deep.
-fn operand_tree(func: &Function, value: Value) -> impl Iterator<Item = Value> {
+pub(super) fn operand_tree(func: &Function, value: Value) -> impl Iterator<Item = Value> {
     let operands =
         |level: &Vec<Value>| level.iter().flat_map(|&it| func[it].op.operands()).collect();
-    std::iter::successors(Some(vec![value]), move |level| Some(operands(level))).take(5).flatten()
+    std::iter::successors(Some(vec![value]), move |level| Some(operands(level))).take(6).flatten()
 }
 
 /// These values and the nearest that they are copied or computed from, in earlier iterations too.

@@ -8,8 +8,12 @@ use std::sync::Arc;
 
 use cranelift_entity::EntitySet;
 
+use super::diamond::operand_tree;
 use crate::analysis::{Counter, Inductions, Loop, Loops, Pattern};
-use crate::ir::{Binary, Block, Effect, Function, Op, Value};
+use crate::ir::{Binary, Block, Cmp, Effect, Function, Op, Value};
+
+pub(super) const WAITS: &str =
+    "the next test would have to wait for an element that this one chooses";
 
 pub(super) struct Profit {
     loops: Arc<Loops>,
@@ -27,15 +31,64 @@ impl Profit {
         Profit { loops, inductions, hopeful }
     }
 
-    /// Whether the processor is likely to guess a test of this block well, and nothing else is won.
-    pub fn is_foreseen(&self, func: &Function, block: Block, condition: Value) -> bool {
-        let id = self.loops.innermost(block);
-        match Pattern::of(func, &self.inductions, condition, id) {
-            Pattern::Counted => !id.is_some_and(|id| self.hopeful.contains(id)),
-            Pattern::Stateful => true,
-            Pattern::Erratic => false,
+    /// Why the branch that ends this block is better left, if it is.
+    pub fn objection(&self, func: &Function, block: Block) -> Option<&'static str> {
+        let (id, condition) = (self.loops.innermost(block)?, func[block].exit.own_operands()[0]);
+        match Pattern::of(func, &self.inductions, condition, Some(id)) {
+            Pattern::Counted if self.hopeful.contains(id) => None,
+            Pattern::Counted | Pattern::Stateful => {
+                Some("its outcomes follow a pattern, which the processor will foresee")
+            }
+            Pattern::Erratic => self.compares_with_record(func, id, condition).then_some(WAITS),
         }
     }
+
+    /// Whether the branch that ends this block is likely to go each way half of the time: it tests
+    /// whether a number is odd, or orders an element and another or an invariant, as sorting does.
+    pub fn has_even_odds(&self, func: &Function, block: Block) -> bool {
+        let condition = func[block].exit.own_operands()[0];
+        let (Some(id), Op::Compare(cmp, a, b)) = (self.loops.innermost(block), &func[condition].op)
+        else {
+            return false;
+        };
+        let is_key = |value: Value| {
+            matches!(func[value].op, Op::Load(..))
+                || func.constant(value).is_none() && self.inductions.is_invariant(value, id)
+        };
+        let is_even = match (cmp, &func[*a].op) {
+            (Cmp::Lt | Cmp::Le, _) => is_key(*a) && is_key(*b),
+            (Cmp::Eq | Cmp::Ne, Op::Binary(Binary::And, _, mask)) => {
+                func.constant(*mask).is_some_and(|mask| mask & i64::MAX == 1)
+            }
+            _ => false,
+        };
+        is_even && Pattern::of(func, &self.inductions, condition, Some(id)) == Pattern::Erratic
+    }
+
+    /// Whether a test is like `A[j] < A[best]`: of the variables that choose its elements, just one is
+    /// no counter, and some iterations leave that as it was. A record is seldom broken, and guessing
+    /// so lets the processor run ahead.
+    fn compares_with_record(&self, func: &Function, id: Loop, condition: Value) -> bool {
+        let Some(simple) = func.simple_loop(id) else { return false };
+        let loads = operand_tree(func, condition).filter_map(|value| func[value].op.access());
+        let addresses: Vec<_> =
+            loads.flat_map(|(_, address)| operand_tree(func, address)).collect();
+        let mut steering = simple.carried(func).filter(|it| {
+            addresses.contains(&it.param) && self.inductions.evolution(it.param, id).is_none()
+        });
+        let (Some(record), None) = (steering.next(), steering.next()) else { return false };
+        may_be(func, record.next, record.param, super::MOST_LEVELS)
+    }
+}
+
+/// Whether a value is another on some path, through at most `depth` joins.
+fn may_be(func: &Function, value: Value, other: Value, depth: usize) -> bool {
+    let through = |join| {
+        let (cfg, deeper) = (func.cfg(), |it| may_be(func, it, other, depth - 1));
+        let mut edges = cfg.incoming(join).iter().take(super::MOST_LEVELS);
+        !cfg.starts_cycle(join) && edges.any(|&edge| deeper(func.argument(edge, value)))
+    };
+    value == other || depth > 0 && func.block_of_param(value).is_some_and(through)
 }
 
 fn may_vectorize(func: &Function, id: Loop) -> bool {

@@ -5,6 +5,9 @@ use crate::ir::{Binary, Effect, Function, Op, Origin, Value, exponent};
 
 /// The most that needless work may cost, in simple operations.
 pub(super) const MOST_COST: usize = 10;
+/// The same where the processor would guess wrong half of the time.
+pub(super) const MOST_COST_IF_EVEN: usize = 18;
+const PROHIBITIVE: usize = MOST_COST_IF_EVEN + 1;
 pub(super) const TOO_SLOW: &str = "computing both sides would take too long";
 /// How many instructions are searched for uses of an array.
 const LOOK_BACK: usize = 96;
@@ -32,7 +35,7 @@ pub(super) fn cost(
 }
 
 /// An element exists if one at or before it does, and one at or after it.
-fn element_exists(func: &Function, inst: Value, witnesses: &[&[Value]]) -> bool {
+pub(super) fn element_exists(func: &Function, inst: Value, witnesses: &[&[Value]]) -> bool {
     let Some((array, address)) = func.number_access(inst) else { return false };
     let others = witnesses.iter().flat_map(|insts| insts.iter().rev().take(LOOK_BACK));
     let addresses =
@@ -43,16 +46,15 @@ fn element_exists(func: &Function, inst: Value, witnesses: &[&[Value]]) -> bool 
     distances.iter().any(|&bytes| bytes <= 0) && distances.iter().any(|&bytes| bytes >= 0)
 }
 
-fn cost_of(func: &Function, inst: Value) -> usize {
+pub(super) fn cost_of(func: &Function, inst: Value) -> usize {
     match func[inst].op {
         // Most of an address is invariant, and the rest fits in the instruction that uses it.
         Op::Binary(..) if func[inst].origin == Origin::Address => 0,
         Op::Binary(op, _, divisor) if op.divides() => {
-            if func.constant(divisor).and_then(exponent).is_some() { 3 } else { MOST_COST + 1 }
+            if func.constant(divisor).and_then(exponent).is_some() { 3 } else { PROHIBITIVE }
         }
-        Op::Binary(Binary::MulHigh | Binary::MulHighUnsigned, ..) | Op::Reciprocal(_) => {
-            MOST_COST + 1
-        }
+        Op::Reciprocal(_) => PROHIBITIVE,
+        Op::Binary(Binary::MulHigh | Binary::MulHighUnsigned, ..) => 7,
         Op::Binary(Binary::Mul, ..) | Op::Store(..) => 2,
         _ => 1,
     }

@@ -59,5 +59,7 @@ fn presume_at_start(func: &mut Function, context: &mut Context) -> bool {
     }
     inputs.sort_unstable();
     func.presume_small(inputs);
+    // What was hoped is now known, and need not be worked out again.
+    func.cache.of_values.get(|| hoped);
     true
 }

@@ -17,6 +17,9 @@ const LARGEST_NEST: usize = 100;
 
 pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
     let (cfg, loops) = (func.cfg(), func.loops());
+    if !func.insts_of(cfg.order()).into_iter().any(|inst| Inputs::is_unknown(func, inst)) {
+        return false;
+    }
     let mut nests = Vec::new();
     for simple in
         all_loops(func, context).into_iter().filter(|simple| loops[simple.id].parent.is_none())

@@ -91,6 +91,8 @@ pub(super) struct Prepared {
     magnitude: Value,
     multiplier: Value,
     shift: Value,
+    /// 2⁶⁴ / the divisor, too large by at most 2.
+    fraction: Value,
 }
 
 impl Prepared {
@@ -99,12 +101,15 @@ impl Prepared {
         let magnitude = with_sign(build, divisor, sign);
         let below = build.sub(magnitude, 1);
         let log = build.binary(Binary::BitLength, below, 1);
-        Prepared {
-            sign,
-            magnitude,
-            multiplier: build.emit(Op::Reciprocal(divisor)),
-            shift: build.sub(log, 1),
-        }
+        let (multiplier, shift) = (build.emit(Op::Reciprocal(divisor)), build.sub(log, 1));
+        let fraction = build.binary(Binary::Shr, multiplier, shift);
+        Prepared { sign, magnitude, multiplier, shift, fraction: build.add(fraction, 1) }
+    }
+
+    /// `x % divisor` as in [`super::remainders`], for operands that [are small](DivisionRanges::is_small).
+    pub fn small_remainder(&self, build: &mut Builder, x: Value) -> Value {
+        let fraction = build.mul(x, self.fraction);
+        build.binary(Binary::MulHighUnsigned, fraction, self.magnitude)
     }
 
     /// `x / divisor` or `x % divisor`. For a divisor of 0 the result means nothing.
@@ -178,6 +183,11 @@ mod tests {
                 let by_invariant =
                     folded([x, d], |b, [x, d]| Some(Prepared::new(b, d).divide(b, op, x, known)));
                 assert_eq!(by_invariant, op.apply(x, d), "{op:?} of {x} by the invariant {d}");
+                if op == Binary::Rem && known.is_small() {
+                    let direct =
+                        folded([x, d], |b, [x, d]| Some(Prepared::new(b, d).small_remainder(b, x)));
+                    assert_eq!(direct, op.apply(x, d), "the direct remainder of {x} by {d}");
+                }
                 if exponent(d).is_none() {
                     let by_constant =
                         folded([x], |b, [x]| Some(by_constant(b, op, x, d, dividend)));

@@ -6,19 +6,22 @@
 //!
 //! C compilers do this for constants. A loop can afford it for any divisor, by paying for one long
 //! division before it starts. A quotient and a remainder of the same operands share their work once
-//! `cse` has run. A test such as `x % 7 = 0` needs less still: see [`divisibility`].
+//! `cse` has run. A remainder alone needs less, and a test such as `x % 7 = 0` less still: see
+//! [`remainders`] and [`divisibility`].
 //!
 //! Safety: the formulas are exact for every dividend in its range. The check for a zero divisor stays.
 
 mod divisibility;
 mod formulas;
+mod remainders;
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::formulas::Prepared;
 pub(crate) use self::formulas::ShortReciprocal;
-use crate::analysis::{Counter, Loop, Loops, SimpleLoop};
+use self::remainders::SmallSum;
+use crate::analysis::{Counter, Linear, Loop, Loops, Ranges, SimpleLoop};
 use crate::ir::{Binary, Block, Function, Op, Value, exponent};
 use crate::opt::Context;
 use crate::opt::loop_choice::all_loops;
@@ -45,6 +48,9 @@ fn divide_in_loops(func: &mut Function, context: &mut Context) -> bool {
     }
     let ranges = func.ranges();
     let nests = Nests::new(func, context);
+    let lone = lone_remainders(func, &blocks);
+    let small_sums: FxHashMap<_, _> =
+        lone.iter().filter_map(|&inst| Some((inst, small_sum(func, &ranges, inst)?))).collect();
     let mut prepared = FxHashMap::default();
     func.rewrite(&blocks, |build, inst| {
         let Op::Binary(op @ (Binary::Div | Binary::Rem), x, divisor) = build.func[inst].op else { return None };
@@ -57,7 +63,10 @@ fn divide_in_loops(func: &mut Function, context: &mut Context) -> bool {
             context.remarks.applied(&build.func[inst], |code| {
                 format!("{code} divides by a constant, so it multiplies by the reciprocal, which is faster")
             });
-            return Some(formulas::by_constant(build, op, x, divisor, known.dividend));
+            return Some(match small_sums.get(&inst) {
+                Some(sum) => sum.remainder(build),
+                None => formulas::by_constant(build, op, x, divisor, known.dividend),
+            });
         }
         let Some(before) = nests.place_to_prepare(build.func, &loops, build.block(), divisor) else {
             context.remarks.declined(&build.func[inst], |code| {
@@ -70,8 +79,37 @@ fn divide_in_loops(func: &mut Function, context: &mut Context) -> bool {
         });
         let site = build.func[inst].site;
         let prepared = prepared.entry((before, divisor)).or_insert_with(|| Prepared::new(&mut build.func.at_end(before, site), divisor));
-        Some(prepared.divide(build, op, x, known))
+        Some(match lone.contains(&inst) && known.is_small() {
+            true => prepared.small_remainder(build, x),
+            false => prepared.divide(build, op, x, known),
+        })
     })
+}
+
+/// Each `%` of these blocks whose quotient is not wanted too.
+fn lone_remainders(func: &Function, blocks: &[Block]) -> FxHashSet<Value> {
+    let insts = func.insts_of(blocks);
+    let operands = |inst: Value, wanted| match func[inst].op {
+        Op::Binary(op, x, divisor) if op == wanted => Some((x, divisor)),
+        _ => None,
+    };
+    let quotients: FxHashSet<_> =
+        insts.iter().filter_map(|&it| operands(it, Binary::Div)).collect();
+    let is_lone =
+        |&inst: &Value| operands(inst, Binary::Rem).is_some_and(|it| !quotients.contains(&it));
+    insts.into_iter().filter(is_lone).collect()
+}
+
+/// The dividend of a `%` by a constant, unless a short reciprocal will do, which vectors can use.
+fn small_sum(func: &Function, ranges: &Ranges, inst: Value) -> Option<SmallSum> {
+    let Op::Binary(_, x, divisor) = func[inst].op else { return None };
+    let (divisor, dividend) = (func.constant(divisor)?, ranges.divisions.get(&inst)?.dividend);
+    if dividend.low < 0 || ShortReciprocal::new(divisor, dividend).is_some() {
+        return None;
+    }
+    let range = |term| if term == x { dividend } else { ranges.of(func, term) };
+    let sums = [Linear::of(func, x), Linear::expanding(func, x, |_| false)];
+    sums.into_iter().find_map(|sum| SmallSum::new(sum, divisor, range))
 }
 
 /// Each loop, and whether it is likely to run long.

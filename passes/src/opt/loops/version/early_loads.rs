@@ -1,13 +1,14 @@
-//! Reads at the top of the fast loop the elements that only some of its branches use.
+//! Reads some elements at the top of the fast loop, where no test or check is in their way.
 //!
-//! Nothing else knows that those elements exist in every iteration. Once they are read anyway,
-//! `ifconvert` can do away with the branching.
+//! Nothing else knows that those elements exist in every iteration. Once the ones that only a branch
+//! uses are read anyway, `ifconvert` can do away with it. `licm` takes the invariant ones from there.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use whilec_lang::ast::ArrayId;
 
-use crate::analysis::Dominators;
-use crate::ir::{Block, Builder, Cmp, Effect, Extent, Field, Function, Location, Op, Value};
+use crate::analysis::memory::LoopWrites;
+use crate::analysis::{Dominators, SimpleLoop};
+use crate::ir::{Block, Builder, Cmp, Effect, Function, Location, Op, Value};
+use crate::transform::allocations::Allocations;
 use crate::transform::counted::{CountedLoop, InsertedLoop};
 use crate::transform::slice::{copy_slice, slice};
 
@@ -17,7 +18,7 @@ const MOST_LOADS: usize = 6;
 const LONGEST_BRANCHES: usize = 40;
 
 /// The loads to make early, if the branches of the loop will be short and unable to fail.
-pub(super) fn choose(
+pub(super) fn in_branches(
     func: &Function,
     dominators: &Dominators,
     counted: &CountedLoop,
@@ -39,6 +40,30 @@ pub(super) fn choose(
     let loads = before_any_store(func, counted, &branches);
     let is_short = insts.len() <= LONGEST_BRANCHES && loads.len() <= MOST_LOADS;
     if has_check && is_short && insts.iter().all(is_tame) { loads } else { Vec::new() }
+}
+
+/// The loads that give the same in each iteration, but come after a check or a test that will stay.
+pub(super) fn invariant(
+    func: &Function,
+    dominators: &Dominators,
+    written: &LoopWrites,
+    counted: &CountedLoop,
+) -> Vec<Value> {
+    let SimpleLoop { id, header, .. } = counted.simple;
+    let mut always = counted.blocks.clone();
+    always.retain(|&block| dominators.dominates(block, counted.simple.latch()));
+    let is_clear = |&inst: &Value| {
+        func[inst].block == Some(header)
+            && (!func[inst].op.is_observable() || counted.can_precheck(func, inst))
+    };
+    let is_invariant = |&inst: &Value| {
+        matches!(func[inst].op, Op::Load(array, address)
+            if func.number_access(inst).is_some()
+                && counted.recurrences.inductions.is_invariant(address, id)
+                && !written.contains(id, Location::Array(array)))
+    };
+    let behind = func.insts_of(&always).into_iter().skip_while(is_clear);
+    behind.filter(is_invariant).take(MOST_LOADS).collect()
 }
 
 /// The loads of `branches` that no store to their array can precede in the same iteration.
@@ -63,40 +88,16 @@ fn before_any_store(func: &Function, counted: &CountedLoop, branches: &[Block]) 
     loads
 }
 
-/// The instruction that makes each array.
-pub(super) fn allocations(func: &Function) -> FxHashMap<ArrayId, Value> {
-    let insts = func.insts_of(func.cfg().order()).into_iter();
-    let allocation = |inst: Value| match func[inst].op {
-        Op::Allocate(array, _) => Some((array, inst)),
-        _ => None,
-    };
-    insts.filter_map(allocation).collect()
-}
-
 /// 1 if the load stays inside its array for this many iterations, or else 0.
 pub(super) fn stays_inside(
     build: &mut Builder,
     counted: &mut CountedLoop,
     load: Value,
-    allocations: &FxHashMap<ArrayId, Value>,
+    allocations: &Allocations,
     iterations: Value,
 ) -> Value {
     let Op::Load(array, address) = build.func[load].op else { return build.int(0) };
-    let element = build.int(build.func.element_width(array).bytes());
-    let (base, size) = match allocations.get(&array).map(|&it| (it, build.func[it].op.clone())) {
-        Some((base, Op::Allocate(_, extents))) => {
-            let times_length = |size, extent: &Extent| {
-                let length = extent.length(build);
-                build.mul(size, length)
-            };
-            (base, extents.iter().fold(element, times_length))
-        }
-        _ => {
-            let [base, elements] =
-                [Field::Base, Field::Elements].map(|it| build.emit(Op::Descriptor(array, it)));
-            (base, build.mul(elements, element))
-        }
-    };
+    let (base, size) = allocations.extent(build, array);
     let mut offset = counted.recurrences.of(build, address);
     offset[0] = build.sub(offset[0], base);
     build.holds_throughout(Cmp::Below, &offset, size, iterations)

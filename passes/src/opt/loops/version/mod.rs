@@ -12,9 +12,11 @@ mod early_loads;
 
 use rustc_hash::FxHashSet;
 
+use crate::analysis::memory::LoopWrites;
 use crate::ir::{EdgeId, Function, Heat, Op};
 use crate::opt::Context;
 use crate::opt::loop_choice::counted_loops;
+use crate::transform::allocations::Allocations;
 use crate::transform::copy::Copier;
 use crate::transform::counted::FastLoop;
 
@@ -24,10 +26,12 @@ const LARGEST_LOOP: usize = 200;
 const FEWEST_ITERATIONS: u32 = 8;
 
 pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
-    let (dominators, allocations) = (func.dominators(), early_loads::allocations(func));
+    let (dominators, allocations) = (func.dominators(), Allocations::new(func));
     let mut copier = Copier::default();
     let mut changed = false;
-    for mut counted in counted_loops(func, context) {
+    let (mut candidates, written) = (counted_loops(func, context), LoopWrites::new(func));
+    candidates.retain(|counted| !counted.is_brief_search(func));
+    for mut counted in candidates {
         let (checks, others): (Vec<_>, Vec<_>) = (func.insts_of(&counted.blocks).into_iter())
             .filter(|&inst| matches!(func[inst].op, Op::Check(..)))
             .partition(|&check| counted.can_precheck(func, check));
@@ -51,7 +55,8 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
             });
         }
 
-        let early = early_loads::choose(func, &dominators, &counted);
+        let mut early = early_loads::in_branches(func, &dominators, &counted);
+        early.extend(early_loads::invariant(func, &dominators, &written, &counted));
         let build = &mut counted.recurrences.before(func);
         let iterations = counted.min_trip_count(build);
         let mut condition = counted.precheck(build, &checks, iterations);
