@@ -5,7 +5,7 @@ use crate::analysis::memory;
 use crate::ir::{Block, Cfg, Cmp, Edge, EdgeId, Effect, Exit, Function, Op, Type, Value};
 
 /// Longer sides are not even looked at.
-const LONGEST_SIDES: usize = 4 * MOST_COST;
+const LONGEST_SIDES: usize = 3 * MOST_COST;
 
 pub(super) struct Diamond {
     pub block: Block,

@@ -12,7 +12,7 @@
 use rustc_hash::FxHashMap;
 
 use super::diamond::Diamond;
-use super::speculation::{self, MOST_COST_IF_EVEN};
+use super::speculation::{self, MOST_COST};
 use crate::analysis::memory;
 use crate::ir::{Block, Cmp, Edge, EdgeId, Effect, Exit, Function, Heat, Op, Value};
 use crate::transform::allocations::Allocations;
@@ -31,7 +31,7 @@ impl<'d> Guarded<'d> {
     pub fn new(func: &Function, diamond: &'d Diamond) -> Option<Self> {
         let insts = diamond.insts(func).concat();
         let costs = insts.iter().map(|&inst| speculation::cost_of(func, inst));
-        if diamond.selections(func)? + costs.sum::<usize>() > MOST_COST_IF_EVEN {
+        if diamond.selections(func)? + costs.sum::<usize>() > MOST_COST {
             return None;
         }
         let (mut risks, mut tested) = (Vec::new(), Vec::new());

@@ -3,11 +3,9 @@
 use crate::analysis::memory;
 use crate::ir::{Binary, Effect, Function, Op, Origin, Value, exponent};
 
-/// The most that needless work may cost, in simple operations.
-pub(super) const MOST_COST: usize = 10;
-/// The same where the processor would guess wrong half of the time.
-pub(super) const MOST_COST_IF_EVEN: usize = 18;
-const PROHIBITIVE: usize = MOST_COST_IF_EVEN + 1;
+/// The most that needless work may cost, in simple operations. A wrong guess wastes about four times that.
+pub(super) const MOST_COST: usize = 18;
+const PROHIBITIVE: usize = MOST_COST + 1;
 pub(super) const TOO_SLOW: &str = "computing both sides would take too long";
 /// How many instructions are searched for uses of an array.
 const LOOK_BACK: usize = 96;
