@@ -67,14 +67,17 @@ impl Residency {
                 loops[id].parent.is_some_and(|it| is_crowded[it]) || func.signature().is_some();
         }
         let mut taken = SecondaryMap::<Loop, usize>::new();
-        for id in loops.iter().rev().filter(|&id| is_crowded[id] && func.simple_loop(id).is_some())
-        {
+        let stretches = stretches(func);
+        for id in loops.iter().rev().filter(|&id| is_crowded[id]) {
+            let Some(simple) = func.simple_loop(id) else { continue };
             let inside = loops[id].children.iter().map(|&it| taken[it]).max().unwrap_or(0);
             let own = carried(func, id) + inside.max(TEMPORARIES);
             let room = available(func, id, registers).saturating_sub(own);
             let mut chosen = std::mem::take(&mut wishes[id]);
             let is_near = |value: &Value| {
-                func[*value].block.map(|it| loops.innermost(it)) == Some(loops[id].parent)
+                func[*value]
+                    .block
+                    .is_some_and(|home| stretches[home] == stretches[simple.entry.from])
             };
             residency.stored.extend(chosen.drain(room.min(chosen.len())..));
             residency.stored.extend(chosen.iter().copied().filter(|value| !is_near(value)));
@@ -84,6 +87,20 @@ impl Residency {
         }
         residency
     }
+}
+
+/// Numbers the runs of blocks that no hot loop begins or ends in. A value from an earlier run may
+/// have lost its register, and the allocator would fetch it in every iteration.
+fn stretches(func: &Function) -> SecondaryMap<Block, usize> {
+    let (loops, mut stretches) = (func.loops(), SecondaryMap::new());
+    let (mut current, mut number) = (None, 0);
+    for &block in func.cfg().order() {
+        if func[block].heat == Heat::Normal && loops.innermost(block) != current {
+            (current, number) = (loops.innermost(block), number + 1);
+        }
+        stretches[block] = number;
+    }
+    stretches
 }
 
 fn carried(func: &Function, id: Loop) -> usize {

@@ -101,10 +101,14 @@ impl Translator<'_> {
         }
     }
 
-    /// Fetches the invariants that a loop keeps in registers, at the end of its preheader.
+    /// Fetches the invariants that a loop keeps in registers, at the end of its preheader. Each
+    /// that comes from memory is a new value to the allocator, which lives only as long as the loop.
     pub(super) fn settle_residents(&mut self, id: Loop) {
         for value in self.residency.residents[id].clone().into_iter().flatten() {
-            let resident = self.value(value);
+            let resident = match self.homes[value].and_then(|home| home.memory) {
+                Some(Memory::Stack(slot)) => self.builder.ins().stack_load(I64, I64, slot, 0),
+                _ => self.value(value),
+            };
             self.residents.insert((id, value), resident);
         }
     }
