@@ -13,6 +13,13 @@ impl Translator<'_> {
         {
             return self.apply(operator, a, b);
         }
+        // x86-64 writes over the first operand, so an invariant there would have to be copied.
+        let is_invariant = |value| {
+            self.innermost
+                .is_some_and(|id| !self.function.loops().defines(id, self.function, value))
+        };
+        let swaps = operator.commutes() && is_invariant(a) && !is_invariant(b);
+        let (a, b) = if swaps { (b, a) } else { (a, b) };
         let a = self.value(a);
         if let Some(divisor) = self.function.constant(b)
             && operator.divides()
