@@ -10,7 +10,7 @@
 //! Safety: the first test is a copy of the header, so the same operations run in the same order.
 
 use crate::analysis::{Loops, SimpleLoop};
-use crate::ir::{Binary, Cfg, Cmp, Coverage, Edge, Exit, Function, Op};
+use crate::ir::{Binary, Block, Cfg, Cmp, Coverage, Edge, Exit, Function, Op};
 use crate::opt::Context;
 use crate::opt::loop_choice::all_loops;
 use crate::transform::copy::Copier;
@@ -35,6 +35,10 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
                 "this loop steps its counter before its test, which saves a jump in each iteration".into()
             });
             changed = true;
+        } else if tests_first && ends_in_many_places(func, simple, &cfg) {
+            context.remarks.declined(site, |_| {
+                "this loop's test stays at its start: the body ends in several places, and each would have to jump to it anyway".into()
+            });
         } else if tests_first && size <= LONGEST_TEST && context.may_grow(size) {
             context.remarks.applied(site, |_| {
                 "this loop is tested once before it and then at its end, which saves a jump in each iteration".into()
@@ -51,6 +55,22 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
     }
     copier.finish(func);
     changed
+}
+
+/// Whether the body ends in a choice among three or more ways, as in a search or a state machine.
+fn ends_in_many_places(func: &Function, simple: SimpleLoop, cfg: &Cfg) -> bool {
+    const MANY: usize = 3;
+    let mut ends = vec![simple.latch()];
+    let is_bare_join = |&block: &Block| {
+        func[block].insts.is_empty()
+            && matches!(func[block].exit, Exit::Jump(_))
+            && cfg.incoming(block).len() > 1
+    };
+    while let Some(join) = ends.iter().position(is_bare_join).filter(|_| ends.len() < MANY) {
+        let join = ends.swap_remove(join);
+        ends.extend(cfg.predecessors(join));
+    }
+    ends.len() >= MANY
 }
 
 /// A `for` loop ends in `if i < last then (i := i + 1; go round)`, which also takes two jumps.
