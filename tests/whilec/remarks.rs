@@ -72,6 +72,11 @@ const DECLINED: &[(&str, &str, &str)] = &[
         "array A[n]; for i := 0 to m do\nif (A[i] - A[best]) * (A[i] + k) > 0 then best := i; print best",
         "wait for an element",
     ),
+    (
+        "rotate",
+        "skip;\nwhile i < n do if i = 3 then i := 7 else if i = 9 then i := k else i := i + 1; print i",
+        "several places",
+    ),
     ("licm", "while i < n do (i := i + 1;\nif i > 5 then print a / d)", "can fail"),
     ("licm", "array A[9]; while i < n do (A[i] := 1;\ni := i + A[0])", "writes to that array"),
     (

@@ -37,7 +37,7 @@ use whilec_lang::ast::{Mode, ProcId, Program, Var};
 use self::graph::Graph;
 use self::liveness::Observed;
 use self::rebuild::Shared;
-use self::tree::Variable;
+use self::tree::{Stmt, Variable};
 use crate::Lowering;
 use crate::ir::{Function, Module, Op, Value};
 
@@ -88,7 +88,10 @@ pub fn raise(
             false => Err(RaiseError::Procedures),
         };
     }
-    let mut body_of = |func| structure::structure(graph_of(func)?);
+    let mut body_of = |func: &Function| {
+        let ending = if func.signature.is_some() { Stmt::Return(None) } else { Stmt::Halt };
+        structure::structure(graph_of(func)?, &ending)
+    };
     let procedures =
         called.into_iter().map(|id| Ok((id, body_of(&module.functions()[module.position(id)])?)));
     let procedures = procedures.collect::<Result<_, RaiseError>>()?;

@@ -26,7 +26,7 @@ const NEXT: Variable = Variable::Next(0);
 /// Branches may nest more deeply than the language allows, as `else if` and `halt` flatten them.
 const DEEPEST: usize = 5 * MAX_NESTING;
 
-pub(super) fn structure(mut graph: Graph) -> Result<Vec<Stmt>, RaiseError> {
+pub(super) fn structure(mut graph: Graph, ending: &Stmt) -> Result<Vec<Stmt>, RaiseError> {
     graph.spread_returns();
     graph.join_tests();
     reducible::make_reducible(&mut graph);
@@ -44,7 +44,7 @@ pub(super) fn structure(mut graph: Graph) -> Result<Vec<Stmt>, RaiseError> {
     let mut body = Vec::new();
     writer.block(Block::new(0), &mut body)?;
     writer.settle_jumps(&mut body);
-    polish::polish(&mut body);
+    polish::polish(&mut body, ending);
     Ok(body)
 }
 

@@ -12,10 +12,11 @@ use whilec_lang::deeper;
 
 use crate::raise::tree::{Expr, Head, Mention, Operator, Stmt, Variable};
 
-pub(super) fn polish(body: &mut Vec<Stmt>) {
+/// `ending` is what the end of the body does anyway: a `halt`, or in a procedure a `return`.
+pub(super) fn polish(body: &mut Vec<Stmt>, ending: &Stmt) {
     drop_last(body, &Stmt::Return(None));
     flatten(body);
-    drop_last(body, &Stmt::Halt);
+    drop_last(body, ending);
 
     let mut reads = FxHashMap::<Variable, u32>::default();
     for stmt in body.iter_mut() {

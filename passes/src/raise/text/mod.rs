@@ -52,6 +52,8 @@ pub(super) fn as_while(
         definitions += &procedure(id, &titles[&id], &body, speller(names.inside(&mentioned)));
     }
     let shares_hidden = !names.own.is_empty();
+    // If the procedure where the run starts is also called, that copy has variables of its own.
+    contents.mentioned.retain(|&it| is_static(program, it));
     contents.add(&mut main);
     if contents.lacks_result {
         definitions += &format!("proc {valueless}() is {{\nif 0 then return 0\n}};\n");
