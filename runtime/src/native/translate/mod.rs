@@ -106,6 +106,8 @@ pub fn translate(
         locals: FxHashMap::default(),
         blocks: SecondaryMap::with_capacity(function.block_count()),
         stoppable: codegen.stoppable,
+        // The tests take the way round, whichever processor they run on.
+        shifts_wide_lanes: !codegen.self_check && vectors::shifts_wide_lanes(isa),
         tables,
         symbols,
         convention: isa.default_call_conv(),
@@ -145,6 +147,7 @@ struct Translator<'a> {
     frame: host::Frame,
     /// Whether loops and procedures look at the alarm.
     stoppable: bool,
+    shifts_wide_lanes: bool,
     tables: &'a mut Tables,
     symbols: &'a Symbols,
     /// That of the host's functions.

@@ -2,9 +2,16 @@
 
 use cranelift_codegen::ir::types::{I8X16, I32X4, I64, I64X2};
 use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData};
+use cranelift_codegen::isa::TargetIsa;
 use whilec_passes::ir::{Binary, Half, Value, Width};
 
 use super::Translator;
+
+/// Whether one instruction shifts 64-bit lanes right and keeps their signs.
+pub fn shifts_wide_lanes(isa: &dyn TargetIsa) -> bool {
+    let has = |name| isa.isa_flags().iter().any(|it| it.name == name && it.as_bool() == Some(true));
+    isa.name() != "x64" || has("has_avx512vl")
+}
 
 impl Translator<'_> {
     pub(super) fn vector_binary(
@@ -14,7 +21,11 @@ impl Translator<'_> {
         a: Value,
         b: Value,
     ) -> clif::Value {
+        let is_short = self.function.constant(b).is_some_and(|count| (0..32).contains(&count));
         let (a, b) = (self.value(a), self.value(b));
+        if (operator, width) == (Binary::Sar, Width::I64) && is_short && !self.shifts_wide_lanes {
+            return self.shift_by_halves(a, b);
+        }
         if width != Width::I64 || !matches!(operator, Binary::NarrowMin | Binary::NarrowMax) {
             return self.apply(operator, a, b);
         }
@@ -22,6 +33,20 @@ impl Translator<'_> {
         let [a, b] = [a, b].map(|vector| self.builder.ins().bitcast(I32X4, flags, vector));
         let halves = self.apply(operator, a, b);
         self.builder.ins().bitcast(I64X2, flags, halves)
+    }
+
+    /// Shifts 64-bit lanes right by less than 32, in three instructions where Cranelift takes five.
+    /// Only the upper half of a lane gets copies of the sign.
+    fn shift_by_halves(&mut self, vector: clif::Value, count: clif::Value) -> clif::Value {
+        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
+        let halves = self.builder.ins().bitcast(I32X4, flags, vector);
+        let shifted =
+            [self.builder.ins().ushr(vector, count), self.builder.ins().sshr(halves, count)];
+        let [lower, upper] = shifted.map(|it| self.builder.ins().bitcast(I8X16, flags, it));
+        let bytes = Vec::from_iter((0..16).map(|byte| if byte % 8 < 4 { byte } else { 16 + byte }));
+        let mask = self.builder.func.dfg.immediates.push(bytes.into());
+        let lanes = self.builder.ins().shuffle(lower, upper, mask);
+        self.builder.ins().bitcast(I64X2, flags, lanes)
     }
 
     /// The upper halves of the products of 32-bit lanes.

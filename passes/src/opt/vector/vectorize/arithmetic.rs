@@ -16,17 +16,6 @@ impl Lanes<'_, '_> {
         self.build.binary(op, vector, number)
     }
 
-    /// A shift to the right that keeps the sign. x86-64 has none for 64-bit lanes, but a number that
-    /// is raised by 2⁶³ has no sign to keep.
-    pub fn shift_right(&mut self, x: Value, count: i64) -> Value {
-        if self.width < Width::I64 {
-            return self.build.binary(Binary::Sar, x, count);
-        }
-        let raised = self.with(Binary::Xor, x, i64::MIN);
-        let shifted = self.build.binary(Binary::Shr, raised, count);
-        self.with(Binary::Sub, shifted, Binary::Shr.apply(i64::MIN, count))
-    }
-
     /// `x / 2ᵏ` or `x % 2ᵏ`, for `k` from 1.
     pub fn divide(&mut self, op: Binary, x: Value, k: i64) -> Value {
         let bits = self.width.bits();
@@ -40,7 +29,7 @@ impl Lanes<'_, '_> {
         let bias = self.build.binary(Binary::Shr, signs, bits - k);
         let raised = self.build.add(x, bias);
         if op == Binary::Div {
-            return self.shift_right(raised, k);
+            return self.build.binary(Binary::Sar, raised, k);
         }
         let multiple = self.with(Binary::And, raised, -1 << k);
         self.build.sub(x, multiple)

@@ -154,10 +154,6 @@ impl Emitter<'_> {
                 let [a, b] = [a, b].map(|factor| build.emit(Op::Widen(factor, half)));
                 Some(build.mul(a, b))
             }
-            Op::Binary(Binary::Sar, a, count) => {
-                let count = func.constant(count)?;
-                Some(self.on_lanes(func, inst, a, |lanes, a| lanes.shift_right(a, count)))
-            }
             Op::Binary(Binary::Mul, a, b) if width == Width::I64 => {
                 let by_constant = |(x, factor)| Some((x, as_shifts(func.constant(factor)?)?));
                 let (x, shifts) = [(a, b), (b, a)].into_iter().find_map(by_constant)?;
@@ -195,7 +191,7 @@ impl Emitter<'_> {
             Op::Binary(Binary::Shr, a, count) if func.constant(count) == Some(63) => {
                 Op::Binary(Binary::Shr, self.number(func, a), func.int(self.width().bits() - 1))
             }
-            Op::Binary(op @ (Binary::Shl | Binary::Shr), a, count) => {
+            Op::Binary(op @ (Binary::Shl | Binary::Shr | Binary::Sar), a, count) => {
                 Op::Binary(op, self.number(func, a), count)
             }
             Op::Binary(op, a, b) if self.joins_masks(func, inst) => {
