@@ -47,7 +47,12 @@ pub(super) fn as_while(
 
     let (mut contents, mut definitions) = (Contents::default(), String::new());
     for (id, mut body) in procedures {
+        contents.returns_value = false;
         let mentioned = contents.add(&mut body);
+        // A function that never returns must still look like one, or its calls would be refused.
+        if !contents.returns_value && Valued::of(program, id) != Valued::Never {
+            body.push(Stmt::Return(Some(Expr::Number(0))));
+        }
         mentioned.iter().filter(|&&it| is_static(program, it)).for_each(|&it| _ = names.of(it));
         definitions += &procedure(id, &titles[&id], &body, speller(names.inside(&mentioned)));
     }
@@ -171,6 +176,7 @@ struct Contents {
     prints: bool,
     declares: bool,
     lacks_result: bool,
+    returns_value: bool,
 }
 
 impl Contents {
@@ -183,6 +189,7 @@ impl Contents {
         let mut pending = Vec::from_iter(body);
         while let Some(stmt) = pending.pop() {
             self.prints |= matches!(stmt, Stmt::Print(_));
+            self.returns_value |= matches!(stmt, Stmt::Return(Some(_)));
             self.declares |= matches!(stmt, Stmt::Declare(..));
             self.lacks_result |= matches!(stmt, Stmt::Fail(Expr::MissingResult, _));
             pending.extend(stmt.bodies().into_iter().flatten());
