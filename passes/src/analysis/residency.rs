@@ -147,17 +147,17 @@ fn invariants_by_use(func: &Function, id: Loop) -> Vec<Value> {
 /// Visits the numbers that a block uses, each with what its absence from a register would cost. A
 /// comparison is made afresh where it is tested, and can take an operand from memory at little cost.
 fn for_each_use(func: &Function, block: Block, mut visit: impl FnMut(Value, usize)) {
-    let mut note = |value: Value, cost| {
-        match func[value].op {
-            Op::Compare(_, a, b) if func[value].block != Some(block) => {
-                [a, b].map(|it| (it, 1)).map(Some)
-            }
-            _ => [Some((value, cost)), None],
+    let mut number = |value: Value, cost| {
+        if func[value].ty == Type::Int && func[value].block.is_some() {
+            visit(value, cost);
         }
-        .into_iter()
-        .flatten()
-        .filter(|&(value, _)| func[value].ty == Type::Int && func[value].block.is_some())
-        .for_each(|(value, cost)| visit(value, cost))
+    };
+    let mut note = |value: Value, cost| match func[value].op {
+        Op::Compare(_, a, b) if func[value].block != Some(block) => {
+            number(a, 1);
+            number(b, 1);
+        }
+        _ => number(value, cost),
     };
     for op in func[block].insts.iter().map(|&inst| &func[inst].op) {
         let cost = if matches!(op, Op::Check(..) | Op::Compare(..)) { 1 } else { 2 };

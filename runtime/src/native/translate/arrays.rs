@@ -32,10 +32,7 @@ impl Translator<'_> {
                 .builder
                 .ins()
                 .iconst(narrow, number & (u64::MAX >> (64 - narrow.bits())) as i64),
-            None if ty == Type::Int && narrow != I64 => {
-                let value = self.value(value);
-                self.builder.ins().ireduce(narrow, value)
-            }
+            None if ty == Type::Int => self.cut_to(narrow, value),
             None => self.value(value),
         };
         let address = self.value(address);

@@ -80,7 +80,7 @@ impl Translator<'_> {
         }
     }
 
-    fn cut_to(&mut self, ty: clif::Type, number: Value) -> clif::Value {
+    pub(super) fn cut_to(&mut self, ty: clif::Type, number: Value) -> clif::Value {
         let number = self.value(number);
         if ty == I64 { number } else { self.builder.ins().ireduce(ty, number) }
     }

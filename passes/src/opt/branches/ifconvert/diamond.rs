@@ -68,9 +68,7 @@ impl Diamond {
         if !matches!(func[self.condition].op, Op::Compare(Cmp::Eq | Cmp::Ne, ..)) {
             return false;
         }
-        let loads = operand_tree(func, self.condition).filter_map(|value| func[value].op.access());
-        let steering = loads.flat_map(|(_, address)| operand_tree(func, address)).collect();
-        let sources = sources_of(func, cfg, steering);
+        let sources = sources_of(func, cfg, in_addresses(func, self.condition));
         let mut choices = func[func[self.sides[0]].target].params.iter().zip(self.choices(func));
         choices.any(|(value, (yes, no))| yes != no && sources.contains(value))
     }
@@ -129,8 +127,14 @@ impl Diamond {
     }
 }
 
+/// The values that go into the addresses of the elements that a test reads.
+pub(super) fn in_addresses(func: &Function, test: Value) -> Vec<Value> {
+    let loads = operand_tree(func, test).filter_map(|value| func[value].op.access());
+    loads.flat_map(|(_, address)| operand_tree(func, address)).collect()
+}
+
 /// A value and what it is computed from, a few operations deep.
-pub(super) fn operand_tree(func: &Function, value: Value) -> impl Iterator<Item = Value> {
+fn operand_tree(func: &Function, value: Value) -> impl Iterator<Item = Value> {
     let operands =
         |level: &Vec<Value>| level.iter().flat_map(|&it| func[it].op.operands()).collect();
     std::iter::successors(Some(vec![value]), move |level| Some(operands(level))).take(6).flatten()

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use cranelift_entity::EntitySet;
 
-use super::diamond::operand_tree;
+use super::diamond::in_addresses;
 use crate::analysis::{Counter, Inductions, Loop, Loops, Pattern};
 use crate::ir::{Binary, Block, Cmp, Effect, Function, Op, Value};
 
@@ -70,9 +70,7 @@ impl Profit {
     /// so lets the processor run ahead.
     fn compares_with_record(&self, func: &Function, id: Loop, condition: Value) -> bool {
         let Some(simple) = func.simple_loop(id) else { return false };
-        let loads = operand_tree(func, condition).filter_map(|value| func[value].op.access());
-        let addresses: Vec<_> =
-            loads.flat_map(|(_, address)| operand_tree(func, address)).collect();
+        let addresses = in_addresses(func, condition);
         let mut steering = simple.carried(func).filter(|it| {
             addresses.contains(&it.param) && self.inductions.evolution(it.param, id).is_none()
         });
