@@ -171,8 +171,16 @@ impl Pipeline {
         let mut compact_sizes: Vec<_> =
             module.functions.iter().map(Function::value_count).collect();
         for (index, pass) in passes.iter().enumerate() {
-            let Run::OnIr(run) = pass.run() else { continue };
             context.start_pass(runs_again(index));
+            let run = match pass.run() {
+                Run::Early(_) => continue,
+                Run::OnModule(run) => {
+                    let changed = !left_out.contains(pass) && run(&mut module, &mut context);
+                    report(index, changed, &module, &mut context.remarks);
+                    continue;
+                }
+                Run::OnIr(run) => run,
+            };
             // A level repeats passes only to clean up, which a huge function does without.
             let is_repeat = passes == O2 && O2[..index].contains(pass);
             let mut changed = false;

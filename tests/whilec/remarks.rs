@@ -19,6 +19,8 @@ const APPLIED: &[(&str, &str)] = &[
         "array A[n][n], V[n];\nfor j := 0 to m do (V[j] := 0; for i := 0 to m do V[j] := V[j] + A[i][j])",
     ),
     ("inline", "fun twice(a) { return a + a };\nprint twice(n)"),
+    ("ipcp", "size := 8; fun last() {\nreturn size - 1 }; print last()"),
+    ("ipcp", "array A[n]; proc clear(i) { if\ni < n then A[i] := 0 }; clear(a); clear(b)"),
     ("interchange", "array A[n][n];\nfor j := 0 to m do for i := 0 to m do s := s + A[i][j]"),
     ("fuse", "array A[n]; for i := 0 to m do A[i] := i;\nfor i := 0 to m do s := s + A[i]"),
     ("tile", "array A[n][n], B[n][n];\nfor i := 0 to m do for j := 0 to m do A[i][j] := B[j][i]"),

@@ -58,6 +58,11 @@ impl Linear {
         self.terms.retain(|&mut (_, coefficient)| coefficient != 0);
     }
 
+    pub fn add_multiple(&mut self, other: &Linear, factor: i64) {
+        other.terms.iter().for_each(|&(value, it)| self.add_term(value, it.wrapping_mul(factor)));
+        self.constant = self.constant.wrapping_add(other.constant.wrapping_mul(factor));
+    }
+
     /// `self - other`, if that is the same whatever the terms hold.
     pub fn distance_from(&self, other: &Linear) -> Option<i64> {
         let same_terms = self.terms.len() == other.terms.len()

@@ -2,7 +2,8 @@
 //!
 //! A pass is a function `run(&mut Function, &mut Context) -> bool` that says whether it changed
 //! anything. If it did, the pipeline tidies up after it. An early pass needs calls and loops as the
-//! source has them, so it is `run(&mut Plan, &mut Remarks) -> bool`, and comes before lowering.
+//! source has them, so it is `run(&mut Plan, &mut Remarks) -> bool`, and comes before lowering. One
+//! that looks across calls takes the whole `Module`.
 
 mod branches;
 pub(crate) mod calls;
@@ -20,15 +21,22 @@ use std::fmt;
 
 pub(crate) use context::Context;
 
-use crate::ir::Function;
+use crate::ir::{Function, Module};
 use crate::lower::Plan;
 use crate::remarks::Remarks;
+
+/// Lets an entry of the table override a default.
+macro_rules! first {
+    ($first:expr $(, $default:expr)?) => {
+        $first
+    };
+}
 
 /// Declares [`Group`] and [`Pass`] from the table below.
 macro_rules! passes {
     (
         $($group:ident, $folder:ident, $stage:ident: $title:literal {
-            $($pass:ident, $module:ident: $technique:literal, $summary:literal $(, $form:ident)?;)*
+            $($pass:ident, $module:ident $(as $own_stage:ident)?: $technique:literal, $summary:literal $(, $form:ident)?;)*
         })*
         ; $($former:ident, $former_name:literal => $heir:ident;)*
     ) => {
@@ -92,8 +100,8 @@ macro_rules! passes {
                         group: Group::$group,
                         technique: $technique,
                         summary: $summary,
-                        form: [$(Form::$form,)? Form::Source][0],
-                        run: Run::$stage($folder::$module::run),
+                        form: first!($(Form::$form,)? Form::Source),
+                        run: first!($(Run::$own_stage,)? Run::$stage)($folder::$module::run),
                     },)*)*
                     $(Pass::$former => Pass::$heir.row(),)*
                 }
@@ -103,8 +111,8 @@ macro_rules! passes {
 }
 
 // A group is a variant, a folder, a kind of `Run` and a heading. A pass is a variant, a module whose
-// name it bears on the command line, its name in the literature, a summary, and `Machine` if its work
-// has no form in source. After the `;` come former passes.
+// name it bears on the command line, a kind of `Run` if not its group's, its name in the literature, a
+// summary, and `Machine` if its work has no form in source. After the `;` come former passes.
 passes! {
     Classic, classic, OnIr: "the classic six" {
         Constprop, constprop: "sparse conditional constant propagation", "propagates and folds constants, and drops branches that cannot be taken";
@@ -116,6 +124,7 @@ passes! {
     }
     Calls, calls, Early: "procedures" {
         Inline, inline: "inlining", "replaces a call with the body of its procedure";
+        Ipcp, ipcp as OnModule: "interprocedural constant propagation", "tells a procedure what is the same in each of its calls";
     }
     Nests, nests, Early: "loop nests" {
         Distribute, distribute: "loop distribution", "splits a loop so that one part is a perfect nest";
@@ -172,7 +181,7 @@ pub(crate) const O2: &[Pass] = &[
     // Work on calls and loops as the source has them.
     Inline, Distribute, Interchange, Fuse, Tile, Jam, Parallel,
     // Remove what is plainly needless.
-    Constprop, Simplify, Dce, Unroll, Thread, Cse, Hoist, Loads, Licm,
+    Ipcp, Constprop, Simplify, Dce, Unroll, Thread, Cse, Hoist, Loads, Licm,
     // Use ranges while loops still have the tests that the source gave them.
     Presume, Shrink, Ranges, Reciprocal, Divide, Dce,
     // Make loop bodies straight.
@@ -202,6 +211,7 @@ enum Form {
 /// What a pass works on.
 pub(crate) enum Run {
     Early(fn(&mut Plan, &mut Remarks) -> bool),
+    OnModule(fn(&mut Module, &mut Context) -> bool),
     OnIr(fn(&mut Function, &mut Context) -> bool),
 }
 

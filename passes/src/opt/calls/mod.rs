@@ -1,3 +1,4 @@
-//! Passes on procedures. They run before lowering, which carries out what they decide.
+//! Passes on procedures.
 
 pub(crate) mod inline;
+pub(super) mod ipcp;
