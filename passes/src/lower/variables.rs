@@ -107,13 +107,14 @@ impl Variables {
         shared
     }
 
-    /// The shared variables that are used most. The others join those in memory.
+    /// The shared variables that gain most by a copy. The others join those in memory.
     fn choose_cached(
         &self,
         func: &Function,
         shared: &EntitySet<Slot>,
         in_memory: &mut EntitySet<Slot>,
     ) -> Vec<Cached> {
+        in_memory.extend(self.unsettled(func).iter());
         let mut slots: Vec<_> = shared.iter().filter(|&slot| !in_memory.contains(slot)).collect();
         if slots.len() > MOST_CACHED {
             let (loops, mut deepest) = (func.loops(), SecondaryMap::<Slot, u32>::new());
@@ -127,6 +128,32 @@ impl Variables {
         }
         let cached = |slot| Some(Cached { slot, var: self.static_in(slot)? });
         slots.into_iter().filter_map(cached).collect()
+    }
+
+    /// The globals that a call may assign in every loop that uses them. A copy would take a register
+    /// all round the loop, and still be stored and loaded at the call.
+    fn unsettled(&self, func: &Function) -> EntitySet<Slot> {
+        /// Of the calls in one loop, so many are looked at.
+        const MOST_CALLS: usize = 16;
+        let loops = func.loops();
+        let (mut unsettled, mut settled) = (EntitySet::new(), Vec::new());
+        for id in loops.iter() {
+            let blocks = &loops[id].own_blocks;
+            let summaries = func.insts_of(blocks).into_iter().filter_map(|it| match &func[it].op {
+                Op::Call(callee, _) => Some(&callee.summary),
+                _ => None,
+            });
+            let summaries: Vec<_> = summaries.take(MOST_CALLS).collect();
+            for slot in blocks.iter().flat_map(|&block| slots_in(func, block)) {
+                let assigns = |var| summaries.iter().any(|summary| summary.assigns(var));
+                match self.static_in(slot).is_some_and(assigns) {
+                    true => _ = unsettled.insert(slot),
+                    false => settled.push(slot),
+                }
+            }
+        }
+        settled.into_iter().for_each(|slot| _ = unsettled.remove(slot));
+        unsettled
     }
 
     /// Assigns the static variables at the start of the function.

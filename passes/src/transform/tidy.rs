@@ -9,7 +9,7 @@
 use cranelift_entity::EntitySet;
 
 use super::sweep;
-use crate::ir::{Block, Edge, EdgeId, Exit, Function, Op, Value};
+use crate::ir::{Block, Edge, EdgeId, Exit, Function, Heat, Op, Value};
 
 pub(crate) fn tidy(func: &mut Function) {
     while !func.cache.is_tidy {
@@ -152,9 +152,10 @@ fn shorten_paths(func: &mut Function) -> bool {
         for index in 0..func[block].exit.edges().len() {
             let edge = EdgeId { from: block, index };
             let middle = &func[func[edge].target];
-            // A loop keeps its preheader and its latch.
+            // A loop keeps its preheader and its latch, and a rare way its mark.
             if let ([], [], Exit::Jump(onward)) = (&*middle.params, &*middle.insts, &middle.exit)
                 && !cfg.starts_cycle(onward.target)
+                && (middle.heat != Heat::Cold || func[block].heat == Heat::Cold)
             {
                 let onward = onward.clone();
                 let middle = std::mem::replace(func.edge_mut(edge), onward).target;

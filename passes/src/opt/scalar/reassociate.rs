@@ -23,8 +23,12 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
     let mut blocks = func.reverse_postorder();
     blocks.retain(|&block| loops.depth(block) > 0);
     let (mut addresses, mut inner_parts) = (EntitySet::new(), EntitySet::new());
+    let mut checked = EntitySet::new();
     for inst in func.insts_of(&blocks) {
         addresses.extend(func[inst].op.access().map(|(_, address)| address));
+        if let Op::Check(_, index, ..) = func[inst].op {
+            checked.insert(index);
+        }
         if is_sum(func, inst) {
             let is_part = |&part: &Value| {
                 uses[part] == 1 && is_sum(func, part) && func[part].block == func[inst].block
@@ -33,7 +37,7 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
         }
     }
 
-    let ranks = Ranks { loops: &loops, inductions: &inductions };
+    let ranks = Ranks { loops: &loops, inductions: &inductions, checked };
     // Every plan is made before the first edit, while the analyses are true of all values.
     let mut plans = FxHashMap::default();
     for inst in func.insts_of(&blocks) {
@@ -140,6 +144,8 @@ impl Plan {
 struct Ranks<'a> {
     loops: &'a Loops,
     inductions: &'a Inductions,
+    /// The indices that have a bounds check.
+    checked: EntitySet<Value>,
 }
 
 impl Ranks<'_> {
@@ -154,9 +160,12 @@ impl Ranks<'_> {
             let is_offset = linear::parts(func, value).is_some_and(|parts| {
                 parts.len() == 1 || parts.iter().any(|&(v, _)| func.constant(v).is_some())
             });
+            // Only the check of a counter may yet go. Any other needs the whole index anyway.
+            let is_at_hand =
+                self.checked.contains(value) && self.inductions.step(value, id).is_none();
             func[value].origin == Origin::Address
                 || is_offset
-                || self.has_invariant_part(func, value, id)
+                || self.has_invariant_part(func, value, id) && !is_at_hand
         };
         let mut sum = Linear::expanding(func, address, may_expand);
         sum.terms.sort_by_key(|&(value, _)| (self.of(value), value));

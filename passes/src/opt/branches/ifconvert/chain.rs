@@ -2,14 +2,15 @@
 
 use super::diamond::Diamond;
 use super::speculation;
-use crate::ir::{Binary, Block, Cfg, Cmp, EdgeId, Effect, Exit, Function, Value};
+use crate::ir::{Binary, Block, Cfg, Cmp, EdgeId, Effect, Exit, Function, Op, Value};
 
 /// The most that the second test may cost, in simple operations.
 const LONGEST_TEST: usize = 5;
 
-/// Merges into `block` a test that only it leads to, and that shares its other target. This pays
-/// only if what follows can be converted too.
-pub(super) fn merge(func: &mut Function, cfg: &Cfg, block: Block) -> bool {
+/// Merges into `block` a test that only it leads to, and that shares its other target. This pays if
+/// what follows can be converted too, or if both are equalities: the processor then has one guess to
+/// make in place of two. An inequality is mostly a bound, which it foresees anyway.
+pub(super) fn merge(func: &mut Function, cfg: &Cfg, block: Block, is_last_chance: bool) -> bool {
     let Exit::Branch(first, _) = func[block].exit else { return false };
     let found = [true, false].into_iter().find_map(|goes_on| {
         let edge = EdgeId::when(block, goes_on);
@@ -17,7 +18,7 @@ pub(super) fn merge(func: &mut Function, cfg: &Cfg, block: Block) -> bool {
         let Exit::Branch(second, edges) = &func[next].exit else { return None };
         let shared = edges.iter().position(|other| *other == func[edge.sibling()])?;
         let is_private = cfg.incoming(next).len() == 1 && func[next].params.is_empty();
-        (is_private && may_merge(func, cfg, block, next))
+        (is_private && may_merge(func, cfg, block, next, is_last_chance))
             .then_some((goes_on, next, *second, shared))
     });
     let Some((goes_on, next, second, shared)) = found else { return false };
@@ -42,7 +43,7 @@ pub(super) fn merge(func: &mut Function, cfg: &Cfg, block: Block) -> bool {
     true
 }
 
-fn may_merge(func: &Function, cfg: &Cfg, block: Block, next: Block) -> bool {
+fn may_merge(func: &Function, cfg: &Cfg, block: Block, next: Block, is_last_chance: bool) -> bool {
     let lone_predecessor = |&block: &Block| match cfg.incoming(block) {
         [edge] => Some(edge.from),
         _ => None,
@@ -50,9 +51,13 @@ fn may_merge(func: &Function, cfg: &Cfg, block: Block, next: Block) -> bool {
     let earlier = std::iter::successors(Some(block), lone_predecessor).take(super::MOST_LEVELS);
     let witnesses: Vec<_> = earlier.map(|block| &func[block].insts[..]).collect();
     let insts = &func[next].insts;
+    let tests_equality = |block: Block| {
+        matches!(func[func[block].exit.own_operands()[0]].op, Op::Compare(Cmp::Eq | Cmp::Ne, ..))
+    };
     insts.iter().all(|&inst| func[inst].op.effect() != Effect::Writes)
         && speculation::cost(func, insts, &witnesses).is_ok_and(|cost| cost <= LONGEST_TEST)
-        && leads_to_diamond(func, block, next)
+        && (leads_to_diamond(func, block, next)
+            || is_last_chance && tests_equality(block) && tests_equality(next))
 }
 
 /// Whether `next` branches to two sides that can be converted, perhaps after further tests.

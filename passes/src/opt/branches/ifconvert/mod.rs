@@ -55,7 +55,7 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
         let allocations = (!even.is_empty()).then(|| Allocations::new(func));
         let mut changed = false;
         for &block in blocks.iter().rev().filter(|&&block| objections[block].is_none()) {
-            changed |= chain::merge(func, &cfg, block);
+            changed |= chain::merge(func, &cfg, block, !context.runs_again);
         }
         let cfg = func.cfg();
         for &block in blocks.iter().rev().filter(|&&block| cfg.reaches(block)) {
