@@ -4,14 +4,17 @@
 
 use std::mem::{self, ManuallyDrop};
 
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::UserExternalName;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Linkage, Module, default_libcall_names};
+use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, default_libcall_names};
 use whilec_lang::ast::{MAX_CALL_DEPTH, Program};
 use whilec_passes::ir;
 
 use super::abi::{self, Import, Tables};
-use super::translate::{Symbols, memory_needed};
+use super::placement::{self, LINE_BYTES};
+use super::translate::{Marks, Symbols, memory_needed, translate};
 use super::{Codegen, CodegenError, target};
 
 pub type Entry = unsafe extern "C" fn(frame: *mut i64) -> i64;
@@ -54,8 +57,9 @@ impl Code {
             .map_err(CodegenError::new)?;
         builder.symbols(Import::ALL.map(|import| (import.name(), link(import))));
         // In one piece of memory, each function is near enough to the others for a direct call.
-        let arena =
-            ArenaMemoryProvider::new_with_size((LEAST_ARENA + memory_needed(ir) / 8) as usize);
+        let fillers = ir.functions().len() * 3 * LINE_BYTES;
+        let bytes = (LEAST_ARENA + memory_needed(ir) / 8) as usize + fillers;
+        let arena = ArenaMemoryProvider::new_with_size(bytes);
         builder.memory_provider(Box::new(arena.map_err(CodegenError::new)?));
         let mut memory = CodeMemory(ManuallyDrop::new(JITModule::new(builder)));
         let module = &mut *memory.0;
@@ -79,10 +83,10 @@ impl Code {
         let mut tables = Tables::new(program);
         let (mut stack_bytes, mut largest_recursive) = (0, 0);
         for (function, &id) in ir.functions().iter().zip(&ids) {
-            let mut context = codegen.translate(ir, function, module.isa(), &symbols, &mut tables);
-            module
-                .define_function(id, &mut context)
-                .map_err(|error| CodegenError::new(format_args!("{error:?}")))?;
+            let clif =
+                translate(ir, function, module.isa(), &symbols, codegen, Marks::Loops, &mut tables);
+            let mut context = Context::for_function(clif);
+            define(module, id, function, &mut context)?;
             let layout = context.compiled_code().and_then(|code| code.buffer.frame_layout());
             let layout =
                 layout.ok_or_else(|| CodegenError::new("the size of a frame is unknown"))?;
@@ -102,4 +106,29 @@ impl Code {
             unsafe { mem::transmute::<*const u8, Entry>(module.get_finalized_function(ids[0])) };
         Ok(Code { entry, tables, stack_bytes, _memory: memory })
     }
+}
+
+/// Compiles a function, and puts it at its best place in a cache line.
+fn define(
+    module: &mut JITModule,
+    id: FuncId,
+    function: &ir::Function,
+    context: &mut Context,
+) -> Result<(), CodegenError> {
+    let compiled = context.compile(module.isa(), &mut ControlPlane::default());
+    compiled.map_err(|error| CodegenError::new(format_args!("{:?}", error.inner)))?;
+    let code = context.compiled_code().expect("compiling leaves code");
+    // Nothing calls the filler. If the function did not come right after it, it would only be slower.
+    let filler = module.declare_anonymous_function(&context.func.signature);
+    let filler = filler.map_err(CodegenError::new)?;
+    let padding = vec![0; LINE_BYTES + placement::offset_in_line(function, code)];
+    module
+        .define_function_bytes(filler, LINE_BYTES as u64, &padding, &[])
+        .map_err(CodegenError::new)?;
+    let relocate = |reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id);
+    let relocs: Vec<_> = code.buffer.relocs().iter().map(relocate).collect();
+    let alignment = code.buffer.alignment.into();
+    module
+        .define_function_bytes(id, alignment, code.code_buffer(), &relocs)
+        .map_err(CodegenError::new)
 }

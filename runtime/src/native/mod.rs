@@ -7,6 +7,7 @@ mod abi;
 mod assembly;
 mod code;
 mod jit;
+mod placement;
 mod target;
 mod threads;
 mod translate;
@@ -19,10 +20,10 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{Context, FinalizedMachReloc, FinalizedRelocTarget};
 use whilec_lang::ast::Program;
 use whilec_passes::analysis::LiveBudget;
-use whilec_passes::ir::{Function, Module};
+use whilec_passes::ir::Module;
 
 use self::abi::{Import, Tables};
-use self::translate::Symbols;
+use self::translate::{Marks, Symbols, translate};
 use crate::error::CodegenError;
 use crate::host::memory;
 
@@ -113,8 +114,9 @@ impl Codegen {
         };
         let mut tables = Tables::new(program);
         module.functions().iter().zip(&symbols.functions).try_for_each(|(function, symbol)| {
-            let context = self.translate(module, function, &*isa, &symbols, &mut tables);
-            show(name_of(program, module, symbol), context, &*isa)
+            let clif =
+                translate(module, function, &*isa, &symbols, self, Marks::Source, &mut tables);
+            show(name_of(program, module, symbol), Context::for_function(clif), &*isa)
         })
     }
 
@@ -128,17 +130,6 @@ impl Codegen {
                 bytes >> 20
             ))),
         }
-    }
-
-    fn translate(
-        &self,
-        module: &Module,
-        function: &Function,
-        isa: &dyn TargetIsa,
-        symbols: &Symbols,
-        tables: &mut Tables,
-    ) -> Context {
-        Context::for_function(translate::translate(module, function, isa, symbols, self, tables))
     }
 
     fn flags(&self, module: &Module) -> [(&'static str, &'static str); 8] {

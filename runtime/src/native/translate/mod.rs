@@ -30,13 +30,20 @@ use whilec_passes::ir::{
 };
 
 use self::homes::Home;
-use super::Codegen;
 use super::abi::{self, ALARM_WORD, Import, Stop, Tables};
+use super::{Codegen, placement};
 
 /// What Cranelift calls each [`Import`], and each function of the module.
 pub struct Symbols {
     pub imports: Vec<UserExternalName>,
     pub functions: Vec<UserExternalName>,
+}
+
+/// What the source location of an instruction says: it is for a reader, or for [`placement`].
+#[derive(Clone, Copy)]
+pub enum Marks {
+    Source,
+    Loops,
 }
 
 /// Whether the frame's address has a register to itself, so that no call has to pass or save it.
@@ -80,6 +87,7 @@ pub fn translate(
     isa: &dyn TargetIsa,
     symbols: &Symbols,
     codegen: &Codegen,
+    marks: Marks,
     tables: &mut Tables,
 ) -> clif::Function {
     let mut output = clif::Function::new();
@@ -106,6 +114,7 @@ pub fn translate(
         locals: FxHashMap::default(),
         blocks: SecondaryMap::with_capacity(function.block_count()),
         stoppable: codegen.stoppable,
+        marks,
         // The tests take the way round, whichever processor they run on.
         shifts_wide_lanes: !codegen.self_check && vectors::shifts_wide_lanes(isa),
         tables,
@@ -147,6 +156,7 @@ struct Translator<'a> {
     frame: host::Frame,
     /// Whether loops and procedures look at the alarm.
     stoppable: bool,
+    marks: Marks,
     shifts_wide_lanes: bool,
     tables: &'a mut Tables,
     symbols: &'a Symbols,
@@ -183,6 +193,9 @@ impl Translator<'_> {
             let start = self.blocks[block].unwrap();
             if block != function.entry() {
                 self.builder.switch_to_block(start);
+            }
+            if let Marks::Loops = self.marks {
+                self.locate(data.site);
             }
             for (index, &param) in data.params.iter().enumerate() {
                 self.define(param, self.builder.block_params(start)[index]);
@@ -343,13 +356,12 @@ impl Translator<'_> {
         block
     }
 
-    /// Marks the instructions that follow with their source, if they have one.
+    /// Marks the instructions that follow with their source, or with their loop.
     fn locate(&mut self, site: Site) {
-        let unknown = site == Site::default();
-        self.builder.set_srcloc(if unknown {
-            Default::default()
-        } else {
-            SourceLoc::new(site.focus)
+        self.builder.set_srcloc(match self.marks {
+            Marks::Source if site == Site::default() => SourceLoc::default(),
+            Marks::Source => SourceLoc::new(site.focus),
+            Marks::Loops => placement::mark(self.innermost),
         });
     }
 }
