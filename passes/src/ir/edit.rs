@@ -113,6 +113,7 @@ impl Function {
     /// Makes every use of `old` a use of `new`, once [`Self::resolve_aliases`] has run.
     pub(crate) fn replace(&mut self, old: Value, new: Value) {
         let new = self.resolve(new);
+        debug_assert_ne!(old, new, "a value that stood for itself would never be resolved");
         let ValueData { site, name, origin, coverage, .. } = self[old];
         if self[new].block.is_some() && self[new].site == site {
             let heir = self.value_mut(new);

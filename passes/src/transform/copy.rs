@@ -50,8 +50,8 @@ impl Copier {
     /// Sends `edge` to a copy of `blocks`, without the instructions in `omitted`.
     ///
     /// The blocks are in reverse postorder, and the first is the edge's target, which must not
-    /// dominate the edge. Edges back to it still lead to the original, so copying a loop's blocks
-    /// peels off one iteration.
+    /// dominate the edge unless it is the only one. Edges back to it still lead to the original, so
+    /// copying a loop's blocks peels off one iteration.
     pub fn copy_along(
         &mut self,
         func: &mut Function,

@@ -154,6 +154,12 @@ impl Ranks<'_> {
         self.inductions.varies_in(value).map_or(0, |id| self.loops[id].depth)
     }
 
+    /// Whether an iteration has to wait for the one before to get a value, as it need not for a counter.
+    fn is_state(&self, func: &Function, value: Value, id: Loop) -> bool {
+        func.block_of_param(value) == Some(self.loops[id].header)
+            && self.inductions.step(value, id).is_none()
+    }
+
     /// The constant comes last, so that neighbouring elements share all the rest.
     fn regroup_address(&self, func: &Function, address: Value, id: Loop) -> Option<Plan> {
         let may_expand = |value: Value| {
@@ -168,8 +174,10 @@ impl Ranks<'_> {
                 || self.has_invariant_part(func, value, id) && !is_at_hand
         };
         let mut sum = Linear::expanding(func, address, may_expand);
-        sum.terms.sort_by_key(|&(value, _)| (self.of(value), value));
-        (sum.terms.len() > 2 || sum.constant != 0).then(|| Plan::Sum(vec![sum]))
+        sum.terms
+            .sort_by_key(|&(value, _)| (self.of(value), self.is_state(func, value, id), value));
+        let has_offset = matches!(func[address].op, Op::Binary(Binary::Add, _, by) if func.constant(by).is_some());
+        (sum.terms.len() > 2 || sum.constant != 0 || has_offset).then(|| Plan::Sum(vec![sum]))
     }
 
     fn has_invariant_part(&self, func: &Function, value: Value, id: Loop) -> bool {
@@ -181,10 +189,7 @@ impl Ranks<'_> {
     fn regroup_sum(&self, func: &Function, mut sum: Linear, id: Loop) -> Option<Plan> {
         let is_total = |value: Value| match func[value].op {
             Op::Load(array, address) => self.was_just_stored(func, array, address, id),
-            _ => {
-                func.block_of_param(value) == Some(self.loops[id].header)
-                    && self.inductions.step(value, id).is_none()
-            }
+            _ => self.is_state(func, value, id),
         };
         let totals: Vec<_> =
             sum.terms.iter().map(|term| term.0).filter(|&it| is_total(it)).collect();

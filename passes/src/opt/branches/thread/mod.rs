@@ -5,25 +5,31 @@
 //! if f = 1 then S1 else S2
 //! ```
 //!
-//! The block with the test is copied for each edge whose constants decide it.
+//! The block with the test is copied for each edge whose constants decide it. For a test that is
+//! reached round a loop, see [`flags`].
 //!
-//! Safety: the copy does all that the block did. A loop's header is never copied, since that could
+//! Safety: the copy does all that the block did. A loop's header is not copied here, since that could
 //! give the loop a second entry. Nor is an array's declaration, which must stay the only one.
+
+mod flags;
 
 use crate::ir::{Coverage, EdgeId, Exit, Function, Op, Value};
 use crate::opt::Context;
 use crate::transform::copy::Copier;
+use crate::transform::tidy::until_unchanged;
 
 /// The most instructions that a block may have and be copied.
 const LARGEST_BLOCK: usize = 8;
 
 pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
+    func.loops().is_reducible()
+        && (until_unchanged(func, 1, |func| flags::run(func, context)) | past_joins(func, context))
+}
+
+fn past_joins(func: &mut Function, context: &mut Context) -> bool {
     let cfg = func.cfg();
     let mut copier = Copier::default();
     let mut changed = false;
-    if !func.loops().is_reducible() {
-        return false;
-    }
     for &block in cfg.order() {
         let Exit::Branch(condition, _) = func[block].exit else { continue };
         let size = func.size_of(&[block]);

@@ -1,8 +1,9 @@
-//! Readies the IR for the machine, in three steps that would only hinder earlier passes.
+//! Readies the IR for the machine, in four steps that would only hinder earlier passes.
 
 mod between;
 mod rare;
 mod sink;
+mod tails;
 
 use crate::ir::Function;
 use crate::opt::Context;
@@ -13,5 +14,7 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
     if merged {
         tidy(func);
     }
-    merged | sink::run(func, context) | (!func.is_huge() && rare::set_aside(func))
+    let sunk = sink::run(func, context);
+    let laid_out = !func.is_huge() && (rare::set_aside(func) | tails::run(func, context));
+    merged || sunk || laid_out
 }
