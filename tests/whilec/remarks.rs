@@ -28,7 +28,10 @@ const APPLIED: &[(&str, &str)] = &[
     ("parallel", "array A[n];\nfor i := 0 to m do A[i] := i"),
     ("simplify", "skip;\nprint x * 1"),
     ("thread", "if a > 0 then (print 1; f := 1) else (print 2; f := 0);\nif f = 1 then print 3"),
-    ("thread", "while i < n and\nf = 0 do (read x; if x = 3 then f := 1; i := i + 1); print i"),
+    (
+        "thread",
+        "skip;\nwhile i < n and not f do (read x; if x = 3 then f := 1; i := i + 1); print i",
+    ),
     ("hoist", "if c then\nprint a * b else print a * b + 1"),
     ("loads", "array A[9]; A[1] := x;\nprint A[1]"),
     ("ranges", "array A[n]; for i := 0 to 5 do if i < n then\nprint A[i]"),

@@ -205,6 +205,18 @@ struct Substitute {
     distance: i64,
 }
 
+impl Substitute {
+    fn in_words(self) -> String {
+        let what = self.given.in_words();
+        match self.other.map(|(other, _)| other.in_words()) {
+            None => format!("{what} that is {} in every call", self.distance),
+            Some(other) => format!(
+                "{what} that follows from {other} in every call, so one number serves for both"
+            ),
+        }
+    }
+}
+
 fn substitutes(func: &Function, sums: &Sums) -> FxHashMap<Value, Substitute> {
     // Source has no name for a bound, and checks its indices by itself.
     let is_for_source = func.wording.as_ref().is_some_and(|wording| wording.is_for_source);
@@ -233,14 +245,10 @@ fn substitute(func: &mut Function, sums: &Sums, context: &mut Context) -> bool {
     let substitutes = substitutes(func, sums);
     for user in func.insts_of(func.cfg().order()) {
         for it in func[user].op.operands().iter().filter_map(|operand| substitutes.get(operand)) {
-            let what = it.given.in_words();
-            context.remarks.applied(&func[user], |code| match it.other {
-                None => format!("{code} depends on {what} that is {} in every call", it.distance),
-                Some((other, _)) => format!(
-                    "{code} depends on {what} that follows from {} in every call, so one number serves for both",
-                    other.in_words()
-                ),
-            });
+            let noun = if matches!(func[user].op, Op::Check(..)) { "the check of " } else { "" };
+            context
+                .remarks
+                .applied(&func[user], |code| format!("{noun}{code} depends on {}", it.in_words()));
         }
     }
     func.rewrite(func.cfg().order(), |build, inst| {

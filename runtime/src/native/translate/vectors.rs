@@ -29,38 +29,41 @@ impl Translator<'_> {
         if width != Width::I64 || !matches!(operator, Binary::NarrowMin | Binary::NarrowMax) {
             return self.apply(operator, a, b);
         }
-        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
-        let [a, b] = [a, b].map(|vector| self.builder.ins().bitcast(I32X4, flags, vector));
+        let [a, b] = [a, b].map(|vector| self.viewed_as(I32X4, vector));
         let halves = self.apply(operator, a, b);
-        self.builder.ins().bitcast(I64X2, flags, halves)
+        self.viewed_as(I64X2, halves)
     }
 
     /// Shifts 64-bit lanes right by less than 32, in three instructions where Cranelift takes five.
     /// Only the upper half of a lane gets copies of the sign.
     fn shift_by_halves(&mut self, vector: clif::Value, count: clif::Value) -> clif::Value {
-        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
-        let halves = self.builder.ins().bitcast(I32X4, flags, vector);
+        let halves = self.viewed_as(I32X4, vector);
         let shifted =
             [self.builder.ins().ushr(vector, count), self.builder.ins().sshr(halves, count)];
-        let [lower, upper] = shifted.map(|it| self.builder.ins().bitcast(I8X16, flags, it));
-        let bytes = Vec::from_iter((0..16).map(|byte| if byte % 8 < 4 { byte } else { 16 + byte }));
-        let mask = self.builder.func.dfg.immediates.push(bytes.into());
-        let lanes = self.builder.ins().shuffle(lower, upper, mask);
-        self.builder.ins().bitcast(I64X2, flags, lanes)
+        self.shuffle(I64X2, shifted, [0, 5, 2, 7])
     }
 
     /// The upper halves of the products of 32-bit lanes.
     pub(super) fn high_halves(&mut self, a: clif::Value, b: clif::Value) -> clif::Value {
-        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
-        let [low, high] = [Half::Low, Half::High].map(|half| {
+        let products = [Half::Low, Half::High].map(|half| {
             let [a, b] = [a, b].map(|vector| self.widen(vector, half));
-            let products = self.builder.ins().imul(a, b);
-            self.builder.ins().bitcast(I8X16, flags, products)
+            self.builder.ins().imul(a, b)
         });
-        let bytes = Vec::from_iter((0..32).filter(|byte| byte % 8 >= 4));
+        self.shuffle(I32X4, products, [1, 3, 5, 7])
+    }
+
+    /// Picks four of the eight 32-bit lanes of two vectors.
+    fn shuffle(&mut self, ty: clif::Type, pair: [clif::Value; 2], lanes: [u8; 4]) -> clif::Value {
+        let [a, b] = pair.map(|vector| self.viewed_as(I8X16, vector));
+        let bytes = Vec::from_iter(lanes.into_iter().flat_map(|lane| 4 * lane..4 * lane + 4));
         let mask = self.builder.func.dfg.immediates.push(bytes.into());
-        let halves = self.builder.ins().shuffle(low, high, mask);
-        self.builder.ins().bitcast(I32X4, flags, halves)
+        let picked = self.builder.ins().shuffle(a, b, mask);
+        self.viewed_as(ty, picked)
+    }
+
+    fn viewed_as(&mut self, ty: clif::Type, vector: clif::Value) -> clif::Value {
+        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
+        self.builder.ins().bitcast(ty, flags, vector)
     }
 
     pub(super) fn pack(&mut self, ty: clif::Type, lanes: &[Value]) -> clif::Value {

@@ -25,7 +25,7 @@ const LONGEST_WAY: usize = 32;
 struct WayOut {
     /// The edges to the blocks that are copied.
     edges: Vec<EdgeId>,
-    /// The edges that are sure to be taken, the one that leaves last.
+    /// The edges that are sure to be taken.
     certain: Vec<EdgeId>,
     size: usize,
 }
@@ -45,6 +45,9 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
                 && !way.edges.iter().any(|edge| redirected.contains(edge))
                 && context.may_grow(way.size)
             {
+                context.remarks.applied(func[loops[id].header].site, |_| {
+                    "some paths set what is sure to end this loop, so they leave it at once".into()
+                });
                 redirected.insert(edge);
                 ways.push(way);
             }
@@ -53,10 +56,6 @@ pub(super) fn run(func: &mut Function, context: &mut Context) -> bool {
 
     let mut copier = Copier::default();
     for WayOut { edges, certain, .. } in &ways {
-        let last = func[certain[certain.len() - 1].from].exit.own_operands()[0];
-        context.remarks.applied(&func[last], |code| {
-            format!("{code} is sure to end the loop after some paths, so those leave at once")
-        });
         let mut last_copy: Option<Copied> = None;
         for &edge in edges {
             let edge = last_copy.map_or(edge, |copy| copy.edge(edge));
