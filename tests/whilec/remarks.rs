@@ -48,8 +48,16 @@ const APPLIED: &[(&str, &str)] = &[
         "ifconvert",
         "array A[n], B[n]; for i := 0 to m do\nif A[i] < x then (B[k] := i; k := k + 1); print B[0]",
     ),
+    (
+        "ranges,ifconvert",
+        "array A[n]; for i := 0 to n - 1 do (read x;\nif x = 1 then A[i] := 0 else A[i] := A[i] + 1); print A[0]",
+    ),
     ("closedform", "skip;\nwhile i < n do (s := s + i; i := i + 1); print s"),
     ("reassociate", "while i < n do (i := i + 1;\nprint a + i + b)"),
+    (
+        "ifconvert,reassociate",
+        "while i < n do (i := i + 1; read a, b; if a < m then m := a;\nif b < m then m := b); print m",
+    ),
     ("backend", "while i < n do (i := i + 1;\nt := a * i; if i = k then print t)"),
     ("backend", "while i < n do (i := i + 1; read x;\nif x >= 1 and x <= n then print x)"),
     ("vectorize", "array A[n];\nfor i := 0 to m do A[i] := A[i] + x; print A[k]"),

@@ -18,6 +18,7 @@ mod text;
 mod width;
 mod wording;
 
+use std::cmp::Ordering;
 use std::ops::Index;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
@@ -347,6 +348,19 @@ impl Function {
             }
         }
         within(self, value, 3)
+    }
+
+    /// Whether an instruction picks the lesser or the greater of two numbers, and which two.
+    pub(crate) fn extreme(&self, inst: Value) -> Option<(Ordering, [Value; 2])> {
+        let (&Op::Select(test, yes, no), Type::Int) = (&self[inst].op, self[inst].ty) else {
+            return None;
+        };
+        let Op::Compare(Cmp::Lt | Cmp::Le, low, high) = self[test].op else { return None };
+        match (yes, no) {
+            picked if picked == (low, high) => Some((Ordering::Less, [yes, no])),
+            picked if picked == (high, low) => Some((Ordering::Greater, [yes, no])),
+            _ => None,
+        }
     }
 
     /// The block that has this value among its parameters.

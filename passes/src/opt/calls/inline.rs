@@ -17,7 +17,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use whilec_lang::ast::{Action, BlockId, ProcId, Program, Stmt, StmtId};
 use whilec_lang::deeper;
 
-use crate::calls::{CallSite, is_repeatable};
+use crate::calls::{CallGraph, CallSite, is_repeatable};
 use crate::lower::Plan;
 use crate::remarks::Remarks;
 
@@ -51,6 +51,9 @@ pub(crate) fn run(plan: &mut Plan, remarks: &mut Remarks) -> bool {
                 true if caller == Some(call.callee) => {
                     own_calls.push(call.site);
                     continue;
+                }
+                true if inliner.shortens_cycle(graph, caller, call.callee) => {
+                    inliner.decide(caller, call, true)
                 }
                 true => Err("its procedure is recursive"),
                 false => inliner.decide(caller, call, is_recursive),
@@ -127,6 +130,8 @@ fn size_of(program: &Program, block: BlockId) -> usize {
 struct Inliner {
     /// Of each procedure, with what is inlined in it so far.
     sizes: SecondaryMap<ProcId, usize>,
+    /// The same with nothing inlined.
+    own_sizes: SecondaryMap<ProcId, usize>,
     depths: SecondaryMap<ProcId, usize>,
     /// How many calls of each the text has, counting the start of the run.
     calls: SecondaryMap<ProcId, usize>,
@@ -139,6 +144,7 @@ impl Inliner {
         let size = |block| size_of(program, block);
         let mut inliner = Inliner {
             sizes: SecondaryMap::new(),
+            own_sizes: SecondaryMap::new(),
             depths: SecondaryMap::new(),
             calls: SecondaryMap::new(),
             in_loops: EntitySet::new(),
@@ -152,6 +158,7 @@ impl Inliner {
                 program[id].blocks().map(size).sum::<usize>() + program[id].locals.len();
             inliner.find_loops(program, &program[id].body, false);
         }
+        inliner.own_sizes = inliner.sizes.clone();
         inliner
     }
 
@@ -172,7 +179,18 @@ impl Inliner {
         }
     }
 
-    /// Why a call of a procedure that is not recursive is inlined, or why not.
+    /// Whether a callee is a link in its caller's recursion that can go into the caller: it is the
+    /// shorter, and calls no other recursive procedure. So inlined calls never form a cycle.
+    fn shortens_cycle(&self, graph: &CallGraph, caller: Option<ProcId>, callee: ProcId) -> bool {
+        let recursive =
+            graph.calls_in(Some(callee)).iter().filter(|it| graph.is_recursive(it.callee));
+        let mut recursive = recursive.map(|call| Some(call.callee));
+        caller.is_some_and(|id| self.own_sizes[callee] < self.own_sizes[id].min(LONGEST_ANYWHERE))
+            && recursive.next() == Some(caller)
+            && recursive.all(|it| it == caller)
+    }
+
+    /// Why a call is inlined, or why not.
     fn decide(
         &mut self,
         caller: Option<ProcId>,

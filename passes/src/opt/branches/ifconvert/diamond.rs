@@ -44,7 +44,7 @@ impl Diamond {
             &[yes, no].map(|insts| Vec::from_iter(insts.iter().copied().filter(is_own)));
         for (side, other) in [(yes, no), (no, yes)] {
             // What the other side uses is no witness to anything but the very same element.
-            let shared: Vec<_> = (other.iter().copied())
+            let shared: Vec<_> = (other.iter().chain(stores.iter().flatten()).copied())
                 .filter(|&theirs| side.iter().any(|&mine| memory::same_element(func, mine, theirs)))
                 .collect();
             match speculation::cost(func, side, &[&func[before].insts, &shared]) {

@@ -47,13 +47,8 @@ impl Body<'_> {
 
     /// Whether an instruction picks the lesser or the greater of two values, and which two.
     pub fn extreme(&self, inst: Value) -> Option<(Kind, [Value; 2])> {
-        let Op::Select(test, yes, no) = self.func[inst].op else { return None };
-        let Op::Compare(Cmp::Lt | Cmp::Le, low, high) = self.func[test].op else { return None };
-        match (yes, no) {
-            picked if picked == (low, high) => Some((Kind::Least, [yes, no])),
-            picked if picked == (high, low) => Some((Kind::Greatest, [yes, no])),
-            _ => None,
-        }
+        let (picks, operands) = self.func.extreme(inst)?;
+        Some((if picks.is_lt() { Kind::Least } else { Kind::Greatest }, operands))
     }
 
     /// What `sum` adds to `total` or takes from it, if nothing else sees a subtotal.

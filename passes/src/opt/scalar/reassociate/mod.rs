@@ -6,14 +6,18 @@
 //!
 //! `licm` can then move the invariant part out, and the rest of an address fits in one machine
 //! instruction. A running total comes last, so that each iteration waits for one addition only. The
-//! ranking is that of Briggs and Cooper, "Effective Partial Redundancy Elimination", 1994.
+//! ranking is that of Briggs and Cooper, "Effective Partial Redundancy Elimination", 1994. For minima and
+//! maxima, see [`extremes`].
 //!
 //! Safety: wrapping addition and multiplication are associative, commutative and distributive.
+
+mod extremes;
 
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 use whilec_lang::ast::ArrayId;
 
+use self::extremes::Extreme;
 use crate::analysis::{Inductions, Linear, Loop, Loops, linear, memory, use_counts};
 use crate::ir::{Binary, Builder, Function, Interval, Op, Origin, Type, Value, Width};
 use crate::opt::Context;
@@ -49,6 +53,8 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
         } else if is_sum(func, inst) {
             let sum = Linear::expanding(func, inst, |v| v == inst || inner_parts.contains(v));
             gather_small_products(func, &sum).or_else(|| ranks.regroup_sum(func, sum, id))
+        } else if let Some(extreme) = Extreme::regroup(func, inst, id, &uses) {
+            Some(Plan::Extreme(extreme))
         } else {
             ranks.regroup_product(func, inst, id, |part| uses[part] == 1)
         };
@@ -57,9 +63,15 @@ pub(crate) fn run(func: &mut Function, context: &mut Context) -> bool {
 
     func.rewrite(&blocks, |build, inst| {
         let plan = plans.get(&inst)?;
-        context.remarks.applied(&build.func[inst], |code| {
-            format!("{code} is regrouped, so that what changes least is worked out first")
-        });
+        match plan {
+            // A selection has the place of the test that it came from.
+            Plan::Extreme(_) => context.remarks.applied(build.func[inst].site, |code| {
+                format!("the comparisons up to {code} are regrouped, so that only the last waits for the iteration before")
+            }),
+            _ => context.remarks.applied(&build.func[inst], |code| {
+                format!("{code} is regrouped, so that what changes least is worked out first")
+            }),
+        }
         Some(plan.build(build))
     })
 }
@@ -114,7 +126,12 @@ enum Plan {
     /// The product of two invariants, times the third value.
     Product([Value; 3]),
     /// The rest, plus a sum of products, times their common factor if they have one.
-    Products { rest: Linear, pairs: Vec<[Value; 2]>, factor: Option<Value> },
+    Products {
+        rest: Linear,
+        pairs: Vec<[Value; 2]>,
+        factor: Option<Value>,
+    },
+    Extreme(Extreme),
 }
 
 impl Plan {
@@ -133,6 +150,7 @@ impl Plan {
                     (factor.map_or(sum, |it| build.mul(sum, it)), rest.add_to(build, zero));
                 build.add(rest, scaled)
             }
+            Plan::Extreme(extreme) => extreme.build(build),
             Plan::Product([a, b, varying]) => {
                 let invariant = build.mul(*a, *b);
                 build.mul(*varying, invariant)
