@@ -1,5 +1,7 @@
 //! Writes new instructions, folding each as it goes.
 
+use std::cmp::Ordering;
+
 use cranelift_entity::EntityRef;
 use whilec_lang::Site;
 
@@ -148,6 +150,12 @@ impl Builder<'_> {
     pub fn splat(&mut self, width: Width, number: impl Operand) -> Value {
         let number = number.value(self.func);
         self.emit(Op::Pack(vec![number; width.lanes()].into()))
+    }
+
+    /// The lesser or the greater of two numbers, or of two vectors lane by lane.
+    pub fn extreme(&mut self, picks: Ordering, a: Value, b: Value) -> Value {
+        let is_less = self.compare(Cmp::Lt, a, b);
+        if picks.is_lt() { self.select(is_less, a, b) } else { self.select(is_less, b, a) }
     }
 
     pub fn select(&mut self, condition: Value, a: impl Operand, b: impl Operand) -> Value {

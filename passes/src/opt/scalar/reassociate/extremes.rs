@@ -12,7 +12,7 @@ use std::cmp::Ordering;
 use cranelift_entity::SecondaryMap;
 
 use crate::analysis::Loop;
-use crate::ir::{Builder, Cmp, Function, Op, Value};
+use crate::ir::{Builder, Function, Op, Value};
 
 /// How many operations deep the operands are searched.
 const DEEPEST: u32 = 4;
@@ -53,11 +53,7 @@ impl Extreme {
     }
 
     pub fn build(&self, build: &mut Builder) -> Value {
-        self.numbers[1..].iter().fold(self.numbers[0], |a, &b| {
-            let is_less = build.compare(Cmp::Lt, a, b);
-            let (yes, no) = if self.picks == Ordering::Less { (a, b) } else { (b, a) };
-            build.select(is_less, yes, no)
-        })
+        self.numbers[1..].iter().fold(self.numbers[0], |a, &b| build.extreme(self.picks, a, b))
     }
 }
 

@@ -1,10 +1,12 @@
 //! Variables that gather something of each iteration, in an order that does not matter.
 
+use std::cmp::Ordering;
+
 use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use crate::analysis::Carried;
-use crate::ir::{Binary, Builder, Cmp, Half, Op, Type, Value, Width};
+use crate::ir::{Binary, Builder, Half, Op, Type, Value, Width};
 
 pub(super) struct Reduction {
     pub carried: Carried,
@@ -72,11 +74,11 @@ impl Body<'_> {
 impl Kind {
     /// Gathers two numbers, or two vectors lane by lane.
     pub fn combine(self, build: &mut Builder, a: Value, b: Value) -> Value {
-        if self == Kind::Sum {
-            return build.add(a, b);
+        match self {
+            Kind::Sum => build.add(a, b),
+            Kind::Least => build.extreme(Ordering::Less, a, b),
+            Kind::Greatest => build.extreme(Ordering::Greater, a, b),
         }
-        let is_less = build.compare(Cmp::Lt, a, b);
-        if self == Kind::Least { build.select(is_less, a, b) } else { build.select(is_less, b, a) }
     }
 
     /// Gathers the lanes of a vector into two of 64 bits.
